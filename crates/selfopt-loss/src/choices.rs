@@ -1,0 +1,89 @@
+//! What to minimise, and how disturbances and errors are distributed.
+
+/// Gives an enum of options its names on the command line, in JSON and in Python.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! named_choices {
+    ($type:ty, $key:literal, $($variant:ident => $name:literal),+ $(,)?) => {
+        impl $type {
+            /// Every choice.
+            pub const ALL: &'static [Self] = &[$(Self::$variant),+];
+
+            /// The name used on the command line and in JSON.
+            pub fn as_str(self) -> &'static str {
+                match self { $(Self::$variant => $name),+ }
+            }
+        }
+
+        impl ::std::fmt::Display for $type {
+            fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
+                f.pad(self.as_str())
+            }
+        }
+
+        impl ::std::str::FromStr for $type {
+            type Err = $crate::ModelError;
+
+            fn from_str(name: &str) -> Result<Self, Self::Err> {
+                Self::ALL.iter().copied().find(|choice| choice.as_str() == name).ok_or_else(|| {
+                    let known = [$($name),+].join(", ");
+                    $crate::ModelError::new($key, format!("expected one of {known}, found {name:?}"))
+                })
+            }
+        }
+    };
+}
+
+/// What a search minimises.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[non_exhaustive]
+pub enum Criterion {
+    /// The average loss.
+    #[default]
+    Average,
+    /// The worst-case loss.
+    Worst,
+    /// The minimum singular value rule. The score is `1 / (2 s^2)`, where `s` is the least singular
+    /// value of `Gy Juu^-1/2` with each row divided by the sensor's span.
+    Msv,
+    /// Gradient sensitivity. The score is the sum of the squared sensitivities of the cost's
+    /// gradient to the scaled disturbances and errors.
+    Gradient,
+}
+
+named_choices!(Criterion, "criterion", Average => "average", Worst => "worst", Msv => "msv", Gradient => "gradient");
+
+/// The set that the scaled disturbances and errors are drawn from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[non_exhaustive]
+pub enum Uncertainty {
+    /// Together they lie in the unit ball.
+    #[default]
+    Ball,
+    /// Each lies between -1 and 1. The worst-case loss is an upper bound.
+    Box,
+    /// Each is standard normal. The worst-case loss is infinite.
+    Normal,
+}
+
+named_choices!(Uncertainty, "uncertainty", Ball => "ball", Box => "box", Normal => "normal");
+
+impl Uncertainty {
+    /// Turns `tr(X)` into the average loss, for `sources` disturbances and errors in all.
+    pub(crate) fn average_factor(self, sources: usize) -> f64 {
+        match self {
+            Self::Ball => 1.0 / (6.0 * sources as f64),
+            Self::Box => 1.0 / 6.0,
+            Self::Normal => 0.5,
+        }
+    }
+
+    /// Turns `lambda_max(X)` into the worst-case loss.
+    pub(crate) fn worst_factor(self, sources: usize) -> f64 {
+        match self {
+            Self::Ball => 0.5,
+            Self::Box => 0.5 * sources as f64,
+            Self::Normal => f64::INFINITY,
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! One-off factorisations of `ndarray` matrices, on `faer`.
+
+use faer::{Mat, MatRef, Side};
+use ndarray::{Array2, ArrayView2};
+
+pub(crate) fn to_faer(matrix: ArrayView2<'_, f64>) -> Mat<f64> {
+    Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[[i, j]])
+}
+
+pub(crate) fn from_faer(matrix: MatRef<'_, f64>) -> Array2<f64> {
+    Array2::from_shape_fn((matrix.nrows(), matrix.ncols()), |(i, j)| matrix[(i, j)])
+}
+
+/// The lower factor `L` of `matrix = L L'`, if the matrix is positive definite.
+pub(crate) fn cholesky(matrix: ArrayView2<'_, f64>) -> Option<Array2<f64>> {
+    to_faer(matrix).llt(Side::Lower).ok().map(|factor| from_faer(factor.L()))
+}
+
+/// `rows L^-T`: each row solved against the lower triangle `lower`.
+pub(crate) fn solve_rows(lower: ArrayView2<'_, f64>, rows: ArrayView2<'_, f64>) -> Array2<f64> {
+    let mut solved = to_faer(rows.t());
+    to_faer(lower).solve_lower_triangular_in_place(solved.as_mut());
+    from_faer(solved.transpose())
+}
+
+/// `rows L^-1`.
+pub(crate) fn solve_rows_transposed(lower: ArrayView2<'_, f64>, rows: ArrayView2<'_, f64>) -> Array2<f64> {
+    let mut solved = to_faer(rows.t());
+    to_faer(lower.t()).solve_upper_triangular_in_place(solved.as_mut());
+    from_faer(solved.transpose())
+}
+
+/// `matrix = u diag(values) v'`, thin, with the values in falling order.
+pub(crate) struct Svd {
+    pub u: Array2<f64>,
+    pub values: Vec<f64>,
+    pub v: Array2<f64>,
+}
+
+/// `None` if the iteration does not converge, which takes numbers that are not finite.
+pub(crate) fn svd(matrix: ArrayView2<'_, f64>) -> Option<Svd> {
+    let svd = to_faer(matrix).thin_svd().ok()?;
+    Some(Svd {
+        u: from_faer(svd.U()),
+        values: svd.S().column_vector().iter().copied().collect(),
+        v: from_faer(svd.V()),
+    })
+}
+
+/// The Euclidean length, safe from overflow and underflow.
+pub(crate) fn length<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
+    values.into_iter().fold(0.0, |sum: f64, value| sum.hypot(*value))
+}

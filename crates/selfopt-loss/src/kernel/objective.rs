@@ -1,0 +1,61 @@
+//! A criterion as something to minimise: a design, a measure of its `X`, and a factor.
+
+use std::sync::Arc;
+
+use super::Design;
+use crate::{Criterion, Model, ModelError, Uncertainty};
+
+/// How the matrix `X` becomes one number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Measure {
+    /// `tr(X)`.
+    Trace,
+    /// `lambda_max(X)`.
+    LargestEigenvalue,
+}
+
+/// What a search minimises.
+#[derive(Debug, Clone)]
+pub struct Objective {
+    /// The rows.
+    pub design: Arc<Design>,
+    /// The measure of `X`.
+    pub measure: Measure,
+    criterion: Criterion,
+    uncertainty: Uncertainty,
+    nd: usize,
+}
+
+impl Objective {
+    /// Fails if the model or the uncertainty leaves the criterion without a finite value.
+    pub fn new(model: &Model, criterion: Criterion, uncertainty: Uncertainty) -> Result<Self, ModelError> {
+        let candidates = model.candidates();
+        let Some(juu_factor) = &candidates.juu_factor else {
+            let problem = "missing; comparing subsets needs the cost's Hessian (a given subset's optimal H does not)";
+            return Err(ModelError::new("Juu", problem));
+        };
+        if (criterion, uncertainty) == (Criterion::Worst, Uncertainty::Normal) {
+            let problem =
+                "normal errors make every worst-case loss infinite; expected ball or box with the worst criterion";
+            return Err(ModelError::new("uncertainty", problem));
+        }
+        let (design, measure) = match criterion {
+            Criterion::Average => (model.design.clone(), Measure::Trace),
+            Criterion::Worst => (model.design.clone(), Measure::LargestEigenvalue),
+            Criterion::Msv => (Design::for_msv(candidates, model.errors())?.into(), Measure::LargestEigenvalue),
+            Criterion::Gradient => (Design::for_gradient(candidates, juu_factor.view())?.into(), Measure::Trace),
+        };
+        Ok(Self { design, measure, criterion, uncertainty, nd: model.nd() })
+    }
+
+    /// Turns the measure of a subset of size `n` into the criterion's units.
+    pub fn factor(&self, n: usize) -> f64 {
+        self.design.unit()
+            * match self.criterion {
+                Criterion::Average => self.uncertainty.average_factor(n + self.nd),
+                Criterion::Worst => self.uncertainty.worst_factor(n + self.nd),
+                Criterion::Msv => 0.5,
+                Criterion::Gradient => 1.0,
+            }
+    }
+}

@@ -1,0 +1,142 @@
+//! A model as the user gave it, and the builder that collects it.
+
+use ndarray::{Array1, Array2, ArrayBase, Data, Ix1, Ix2};
+
+use crate::{Model, ModelError};
+
+/// The size of the disturbances (`Wd`) or of the measurement errors (`Wn`).
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Weight {
+    /// The same magnitude for all.
+    Scalar(f64),
+    /// One magnitude each.
+    Diagonal(Array1<f64>),
+    /// A square matrix `W`; the covariance is `W W'`.
+    Full(Array2<f64>),
+}
+
+impl From<f64> for Weight {
+    fn from(value: f64) -> Self {
+        Self::Scalar(value)
+    }
+}
+
+impl From<Vec<f64>> for Weight {
+    fn from(values: Vec<f64>) -> Self {
+        Self::Diagonal(values.into())
+    }
+}
+
+impl<S: Data<Elem = f64>> From<ArrayBase<S, Ix1>> for Weight {
+    fn from(values: ArrayBase<S, Ix1>) -> Self {
+        Self::Diagonal(values.into_owned())
+    }
+}
+
+impl<S: Data<Elem = f64>> From<ArrayBase<S, Ix2>> for Weight {
+    fn from(matrix: ArrayBase<S, Ix2>) -> Self {
+        Self::Full(matrix.into_owned())
+    }
+}
+
+/// The keys of a model file, not yet checked. [`Model::new`] checks them.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[non_exhaustive]
+pub struct ModelData {
+    /// `Gy`, ny x nu: the gain from the inputs to the measurements.
+    pub gy: Option<Array2<f64>>,
+    /// `Gyd`, ny x nd: the gain from the disturbances to the measurements.
+    pub gyd: Option<Array2<f64>>,
+    /// `Juu`, nu x nu: the cost's Hessian in the inputs.
+    pub juu: Option<Array2<f64>>,
+    /// `Jud`, nu x nd: the cost's mixed second derivative.
+    pub jud: Option<Array2<f64>>,
+    /// `F`, ny x nd: the optimal sensitivity, in place of `Gyd` and `Jud`.
+    pub f: Option<Array2<f64>>,
+    /// `optimal_d`, points x nd: the disturbances at some optimal operating points. With
+    /// `optimal_y` it stands in for `F`, which is fitted by least squares.
+    pub optimal_d: Option<Array2<f64>>,
+    /// `optimal_y`, points x ny: the measurements at those points.
+    pub optimal_y: Option<Array2<f64>>,
+    /// `Wd`: the size of the disturbances.
+    pub wd: Option<Weight>,
+    /// `Wn`: the size of the measurement errors.
+    pub wn: Option<Weight>,
+    /// The measurements' names; `y1`, `y2`, ... if absent.
+    pub measurements: Option<Vec<String>>,
+    /// The inputs' names; `u1`, `u2`, ... if absent.
+    pub inputs: Option<Vec<String>>,
+    /// The disturbances' names; `d1`, `d2`, ... if absent.
+    pub disturbances: Option<Vec<String>>,
+    /// Named sets of measurements, which may overlap.
+    pub groups: Vec<(String, Vec<String>)>,
+    /// The price of each sensor. Measured disturbances are free unless their prices follow.
+    pub cost: Option<Array1<f64>>,
+    /// Disturbances that can be measured, each with its measurement error.
+    pub measured_disturbances: Vec<(String, f64)>,
+    /// `nominal_y`, ny: the measurements at the nominal optimum.
+    pub nominal_y: Option<Array1<f64>>,
+    /// `nominal_d`, nd: the nominal disturbances.
+    pub nominal_d: Option<Array1<f64>>,
+}
+
+/// Collects the parts of a [`Model`]. [`ModelData`] describes each of them.
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct ModelBuilder(ModelData);
+
+macro_rules! array_setters {
+    ($($field:ident: $dimension:ty),+) => {$(
+        #[doc = concat!("Sets [`ModelData::", stringify!($field), "`].")]
+        pub fn $field(mut self, values: ArrayBase<impl Data<Elem = f64>, $dimension>) -> Self {
+            self.0.$field = Some(values.into_owned());
+            self
+        }
+    )+};
+}
+
+macro_rules! name_setters {
+    ($($field:ident),+) => {$(
+        #[doc = concat!("Names the ", stringify!($field), ".")]
+        pub fn $field(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+            self.0.$field = Some(names.into_iter().map(Into::into).collect());
+            self
+        }
+    )+};
+}
+
+impl ModelBuilder {
+    array_setters!(gy: Ix2, gyd: Ix2, juu: Ix2, jud: Ix2, f: Ix2, optimal_d: Ix2, optimal_y: Ix2);
+    array_setters!(cost: Ix1, nominal_y: Ix1, nominal_d: Ix1);
+    name_setters!(measurements, inputs, disturbances);
+
+    /// Sets the size of the disturbances: one number, a vector or a matrix.
+    pub fn wd(mut self, weight: impl Into<Weight>) -> Self {
+        self.0.wd = Some(weight.into());
+        self
+    }
+
+    /// Sets the size of the measurement errors: one number, a vector or a matrix.
+    pub fn wn(mut self, weight: impl Into<Weight>) -> Self {
+        self.0.wn = Some(weight.into());
+        self
+    }
+
+    /// Adds a named group of measurements.
+    pub fn group(mut self, name: impl Into<String>, members: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.0.groups.push((name.into(), members.into_iter().map(Into::into).collect()));
+        self
+    }
+
+    /// Makes a disturbance a candidate measurement, with the given error.
+    pub fn measured_disturbance(mut self, name: impl Into<String>, error: f64) -> Self {
+        self.0.measured_disturbances.push((name.into(), error));
+        self
+    }
+
+    /// Checks the parts and builds the model.
+    pub fn build(self) -> Result<Model, ModelError> {
+        Model::new(self.0)
+    }
+}

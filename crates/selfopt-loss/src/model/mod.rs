@@ -1,0 +1,272 @@
+//! The validated local model of a plant.
+
+mod checks;
+mod data;
+mod noise;
+mod sensitivity;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
+
+use self::checks::Extent;
+pub use self::data::{ModelBuilder, ModelData, Weight};
+use self::noise::Noise;
+use crate::ModelError;
+use crate::kernel::Design;
+
+/// The most measurements that a model may have.
+pub const MAX_MEASUREMENTS: usize = 100_000;
+
+/// The most inputs and disturbances, together, that a model may have.
+pub const MAX_INPUTS_AND_DISTURBANCES: usize = 500;
+
+/// A plant near its optimum: `y = Gy u + Gyd Wd d + Wn e`, with cost Hessians `Juu` and `Jud`.
+///
+/// Measured disturbances count as measurements, after the others, everywhere except in [`Model::data`].
+#[derive(Debug, Clone)]
+pub struct Model {
+    data: ModelData,
+    candidates: Candidates,
+    inputs: Vec<String>,
+    disturbances: Vec<String>,
+    groups: Vec<(String, Vec<usize>)>,
+    cost: Option<Array1<f64>>,
+    pub(crate) design: Arc<Design>,
+}
+
+/// What the losses depend on, with a row for each candidate.
+#[derive(Debug, Clone)]
+pub(crate) struct Candidates {
+    names: Vec<String>,
+    positions: HashMap<String, usize>,
+    /// The disturbance behind each candidate past the model's own measurements.
+    measured: Vec<usize>,
+    pub gy: Array2<f64>,
+    pub f: Array2<f64>,
+    pub wd: Array2<f64>,
+    pub noise: Noise,
+    pub juu: Option<Array2<f64>>,
+    /// `L` in `Juu = L L'`.
+    pub juu_factor: Option<Array2<f64>>,
+}
+
+impl Candidates {
+    fn new(data: &ModelData, [ny, nu, nd]: [Extent; 3], gy: Array2<f64>) -> Result<Self, ModelError> {
+        let hessian = |juu| checks::hessian(&checks::matrix("Juu", juu, nu, nu)?);
+        let (juu, juu_factor) = data.juu.as_ref().map(hessian).transpose()?.unzip();
+        let f = sensitivity::sensitivity(data, gy.view(), juu_factor.as_ref(), [ny, nu, nd])?;
+        let wd = match (&data.wd, nd.0) {
+            (None, 0) => &Weight::Scalar(0.0),
+            (wd, _) => checks::required("Wd", wd, "the size of each disturbance")?,
+        };
+        let wd = match checks::weight("Wd", wd, nd)? {
+            Weight::Full(full) => full,
+            Weight::Diagonal(diagonal) => Array2::from_diag(&diagonal),
+            Weight::Scalar(value) => Array2::eye(nd.0) * value,
+        };
+        let noise = match checks::weight(
+            "Wn",
+            checks::required("Wn", &data.wn, "the size of each measurement's error")?,
+            ny,
+        )? {
+            Weight::Full(full) => Noise::full(&full)?,
+            Weight::Diagonal(diagonal) => Noise::diagonal(diagonal),
+            Weight::Scalar(value) => Noise::diagonal(Array1::from_elem(ny.0, value)),
+        };
+        let names = checks::names("measurements", &data.measurements, 'y', ny)?;
+        let positions = names.iter().cloned().zip(0..).collect();
+        Ok(Self { names, positions, measured: Vec::new(), gy, f, wd, noise, juu, juu_factor })
+    }
+
+    fn add_measured(&mut self, measured: &[(String, f64)], disturbances: &[String]) -> Result<(), ModelError> {
+        const KEY: &str = "measured_disturbances";
+        if measured.is_empty() {
+            return Ok(());
+        }
+        checks::distinct(KEY, self.names.iter().chain(measured.iter().map(|entry| &entry.0)))?;
+        let own = self.names.len();
+        for (name, error) in measured {
+            let position = disturbances.iter().position(|known| known == name);
+            self.measured.push(position.ok_or_else(|| checks::unknown_name(KEY, name, "disturbance", disturbances))?);
+            if !(error.is_finite() && *error >= 0.0) {
+                return Err(ModelError::new(KEY, format!("the error of {name:?} is {error}; expected zero or more")));
+            }
+            self.positions.insert(name.clone(), self.names.len());
+            self.names.push(name.clone());
+        }
+        for matrix in [&mut self.gy, &mut self.f, &mut self.noise.shared] {
+            let mut taller = Array2::zeros((self.names.len(), matrix.ncols()));
+            taller.slice_mut(s![..own, ..]).assign(matrix);
+            *matrix = taller;
+        }
+        for (row, &disturbance) in (own..).zip(&self.measured) {
+            self.f[[row, disturbance]] = 1.0;
+        }
+        self.noise.independent =
+            self.noise.independent.iter().copied().chain(measured.iter().map(|entry| entry.1)).collect();
+        Ok(())
+    }
+
+    fn indices(&self, key: &str, names: &[impl AsRef<str>]) -> Result<Vec<usize>, ModelError> {
+        let find = |name: &str| {
+            self.positions.get(name).copied().ok_or_else(|| checks::unknown_name(key, name, "measurement", &self.names))
+        };
+        let mut indices = names.iter().map(|name| find(name.as_ref())).collect::<Result<Vec<_>, _>>()?;
+        checks::distinct(key, indices.iter().map(|&i| &self.names[i]))?;
+        indices.sort_unstable();
+        Ok(indices)
+    }
+}
+
+impl Model {
+    /// Starts a model from arrays.
+    pub fn builder() -> ModelBuilder {
+        ModelBuilder::default()
+    }
+
+    /// Checks `data`. The error names the first key at fault.
+    pub fn new(data: ModelData) -> Result<Self, ModelError> {
+        let gy = checks::required("Gy", &data.gy, "an ny x nu matrix of gains from the inputs to the measurements")?;
+        let extents @ [ny, nu, nd] = dimensions(&data, gy)?;
+        let mut candidates = Candidates::new(&data, extents, checks::matrix("Gy", gy, ny, nu)?)?;
+        let inputs = checks::names("inputs", &data.inputs, 'u', nu)?;
+        let disturbances = checks::names("disturbances", &data.disturbances, 'd', nd)?;
+        candidates.add_measured(&data.measured_disturbances, &disturbances)?;
+
+        checks::distinct("groups", data.groups.iter().map(|group| &group.0))?;
+        let groups = (data.groups.iter())
+            .map(|(name, members)| {
+                Ok((name.clone(), candidates.indices(&format!("groups.{}", name.escape_debug()), members)?))
+            })
+            .collect::<Result<_, ModelError>>()?;
+        let cost = data.cost.as_ref().map(|cost| prices(cost, ny, candidates.names.len())).transpose()?;
+        for (key, values, extent) in [("nominal_y", &data.nominal_y, ny), ("nominal_d", &data.nominal_d, nd)] {
+            values.as_ref().map_or(Ok(()), |values| checks::vector(key, values, extent))?;
+        }
+
+        let design = Design::for_loss(&candidates)?;
+        let rank = design.gain_rank();
+        if rank < nu.0 {
+            let problem =
+                format!("its rank is {rank}; expected {}, or no choice of measurements can control every input", nu.0);
+            return Err(ModelError::new("Gy", problem));
+        }
+        Ok(Self { data, candidates, inputs, disturbances, groups, cost, design: Arc::new(design) })
+    }
+
+    /// The model exactly as it was given.
+    pub fn data(&self) -> &ModelData {
+        &self.data
+    }
+
+    /// The number of candidate measurements.
+    pub fn ny(&self) -> usize {
+        self.candidates.names.len()
+    }
+
+    /// The number of inputs.
+    pub fn nu(&self) -> usize {
+        self.inputs.len()
+    }
+
+    /// The number of disturbances.
+    pub fn nd(&self) -> usize {
+        self.disturbances.len()
+    }
+
+    /// The candidates' names.
+    pub fn measurements(&self) -> &[String] {
+        &self.candidates.names
+    }
+
+    /// The inputs' names.
+    pub fn inputs(&self) -> &[String] {
+        &self.inputs
+    }
+
+    /// The disturbances' names.
+    pub fn disturbances(&self) -> &[String] {
+        &self.disturbances
+    }
+
+    /// Each group's name and the positions of its members.
+    pub fn groups(&self) -> &[(String, Vec<usize>)] {
+        &self.groups
+    }
+
+    /// Each candidate's price, if the model has prices.
+    pub fn cost(&self) -> Option<ArrayView1<'_, f64>> {
+        self.cost.as_ref().map(|cost| cost.view())
+    }
+
+    /// The gain from the inputs, ny x nu.
+    pub fn gy(&self) -> ArrayView2<'_, f64> {
+        self.candidates.gy.view()
+    }
+
+    /// The optimal sensitivity `F`, ny x nd.
+    pub fn f(&self) -> ArrayView2<'_, f64> {
+        self.candidates.f.view()
+    }
+
+    /// `Wd` as an nd x nd matrix.
+    pub fn wd(&self) -> ArrayView2<'_, f64> {
+        self.candidates.wd.view()
+    }
+
+    /// `Juu`, if the model has it. Without it there is an optimal `H` but no loss.
+    pub fn juu(&self) -> Option<ArrayView2<'_, f64>> {
+        self.candidates.juu.as_ref().map(|juu| juu.view())
+    }
+
+    /// The position of the disturbance that a candidate measures, if it is a measured disturbance.
+    pub fn measured_disturbance(&self, candidate: usize) -> Option<usize> {
+        let own = self.ny() - self.candidates.measured.len();
+        self.candidates.measured.get(candidate.checked_sub(own)?).copied()
+    }
+
+    /// The positions of the named measurements, in the model's order.
+    pub fn indices(&self, names: &[impl AsRef<str>]) -> Result<Vec<usize>, ModelError> {
+        self.candidates.indices("subset", names)
+    }
+
+    /// The size of each candidate's error: the square root of its variance.
+    pub fn errors(&self) -> Array1<f64> {
+        let noise = &self.candidates.noise;
+        let shared = noise.shared.map_axis(Axis(1), |row| crate::dense::length(row));
+        noise.independent.iter().zip(shared).map(|(own, shared)| own.hypot(shared)).collect()
+    }
+
+    pub(crate) fn candidates(&self) -> &Candidates {
+        &self.candidates
+    }
+}
+
+fn dimensions(data: &ModelData, gy: &Array2<f64>) -> Result<[Extent; 3], ModelError> {
+    let (ny, nu) = gy.dim();
+    if nu == 0 || ny < nu {
+        let hint = if ny > 0 && nu > 0 { "; it may be transposed" } else { "" };
+        let expected = "a row for each measurement and a column for each input, with no fewer rows than columns";
+        return Err(ModelError::new("Gy", format!("found {ny} x {nu}; expected {expected}{hint}")));
+    }
+    if ny > MAX_MEASUREMENTS {
+        return Err(ModelError::new(
+            "Gy",
+            format!("it has {ny} rows; expected at most {MAX_MEASUREMENTS} measurements"),
+        ));
+    }
+    let nd = sensitivity::disturbance_count(data, ny)?;
+    if nu + nd > MAX_INPUTS_AND_DISTURBANCES {
+        let problem =
+            format!("{nu} inputs and {nd} disturbances; expected at most {MAX_INPUTS_AND_DISTURBANCES} together");
+        return Err(ModelError::new("Gy", problem));
+    }
+    Ok([Extent(ny, "measurement"), Extent(nu, "input"), Extent(nd, "disturbance")])
+}
+
+fn prices(cost: &Array1<f64>, own: Extent, candidates: usize) -> Result<Array1<f64>, ModelError> {
+    checks::magnitudes("cost", cost, if cost.len() == candidates { Extent(candidates, own.1) } else { own })?;
+    Ok(cost.iter().copied().chain(std::iter::repeat(0.0)).take(candidates).collect())
+}

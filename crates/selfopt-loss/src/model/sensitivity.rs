@@ -1,0 +1,82 @@
+//! The optimal sensitivity `F`: given, computed from `Gyd` and `Jud`, or fitted to optimal points.
+
+use ndarray::{Array2, ArrayView2, Axis};
+
+use super::checks::{self, Extent};
+use crate::{ModelData, ModelError, dense};
+
+/// How many disturbances the model has, after checking that it has exactly one source of `F`.
+pub(super) fn disturbance_count(data: &ModelData, ny: usize) -> Result<usize, ModelError> {
+    let sources = [
+        ("Gyd and Jud", data.gyd.is_some() || data.jud.is_some()),
+        ("F", data.f.is_some()),
+        ("optimal_d and optimal_y", data.optimal_d.is_some() || data.optimal_y.is_some()),
+    ];
+    let given: Vec<&str> = sources.iter().filter(|source| source.1).map(|source| source.0).collect();
+    if let [first, second, ..] = given[..] {
+        return Err(ModelError::new(
+            "F",
+            format!("the model has both {first}, and {second}; expected only one of them"),
+        ));
+    }
+    if sources[2].1 {
+        return Ok(
+            checks::required("optimal_d", &data.optimal_d, "the disturbances at each point of optimal_y")?.ncols()
+        );
+    }
+    let gain = match &data.f {
+        Some(f) => f,
+        None => checks::required("Gyd", &data.gyd, "Gyd and Jud, or F, or optimal_d and optimal_y")?,
+    };
+    // A transposed matrix is counted by its rows, so that the shape check can name it as such.
+    Ok(if gain.nrows() != ny && gain.ncols() == ny { gain.nrows() } else { gain.ncols() })
+}
+
+pub(super) fn sensitivity(
+    data: &ModelData,
+    gy: ArrayView2<'_, f64>,
+    juu_factor: Option<&Array2<f64>>,
+    [ny, nu, nd]: [Extent; 3],
+) -> Result<Array2<f64>, ModelError> {
+    if let Some(f) = &data.f {
+        return checks::matrix("F", f, ny, nd);
+    }
+    if let Some(d) = &data.optimal_d {
+        let points = Extent(d.nrows(), "operating point");
+        let y = checks::required("optimal_y", &data.optimal_y, "the measurements at each point of optimal_d")?;
+        return fit(checks::matrix("optimal_d", d, points, nd)?, checks::matrix("optimal_y", y, points, ny)?);
+    }
+    let gyd = checks::matrix("Gyd", checks::required("Gyd", &data.gyd, "an ny x nd matrix")?, ny, nd)?;
+    if nd.0 == 0 && data.jud.is_none() {
+        return Ok(gyd);
+    }
+    let jud = checks::matrix("Jud", checks::required("Jud", &data.jud, "an nu x nd matrix beside Gyd")?, nu, nd)?;
+    let factor = checks::required("Juu", &juu_factor, "an nu x nu matrix; only a model that gives F can do without")?;
+    Ok(gyd - dense::solve_rows(factor.view(), gy).dot(&dense::solve_rows(factor.view(), jud.t()).t()))
+}
+
+/// The slopes of the least-squares fit `y = y0 + F d`.
+fn fit(mut d: Array2<f64>, mut y: Array2<f64>) -> Result<Array2<f64>, ModelError> {
+    const LEAST_SINGULAR_VALUE: f64 = 1e-10;
+    let (points, nd) = d.dim();
+    let too_few = || {
+        let problem = format!(
+            "its {points} points do not fix F; expected at least {}, moving each disturbance independently",
+            nd + 1
+        );
+        ModelError::new("optimal_d", problem)
+    };
+    if points <= nd || nd == 0 {
+        return Err(too_few());
+    }
+    // Taken before centring, so that a constant column stays negligible.
+    let lengths = d.map_axis(Axis(0), |column| dense::length(column).max(f64::MIN_POSITIVE));
+    for table in [&mut d, &mut y] {
+        let mean = table.sum_axis(Axis(0)) / points as f64;
+        *table -= &mean;
+    }
+    let svd = dense::svd((d / &lengths).view())
+        .filter(|svd| svd.values[nd - 1] > LEAST_SINGULAR_VALUE)
+        .ok_or_else(too_few)?;
+    Ok((y.t().dot(&svd.u) / ndarray::aview1(&svd.values)).dot(&svd.v.t()) / &lengths)
+}

@@ -1,0 +1,108 @@
+//! The question that a search answers, and how hard it tries.
+
+use std::time::Duration;
+
+use selfopt_loss::{Criterion, Model, Uncertainty};
+use selfopt_search::{Constraints, Method};
+
+use crate::{Monitor, SearchError, SearchState};
+
+/// The most subsets that one search may list.
+pub const MAX_TOP: usize = 100_000;
+
+const MAX_THREADS: usize = 1024;
+
+/// The settings of a search. Each can be read as a field, and set by the method of its name.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+#[must_use]
+pub struct SearchOptions {
+    /// The subset size; by default the number of inputs.
+    pub n: Option<usize>,
+    /// How many of the best subsets to list; by default 1.
+    pub top: usize,
+    /// What to minimise.
+    pub criterion: Criterion,
+    /// How disturbances and errors are distributed.
+    pub uncertainty: Uncertainty,
+    /// Which bounds to use.
+    pub method: Method,
+    /// The number of threads; by default all cores.
+    pub threads: Option<usize>,
+    /// When to stop and return the best so far. For a curve it covers all sizes together.
+    pub time_limit: Option<Duration>,
+    /// Subsets within this share of the loss count as tied; by default 1e-9.
+    pub gap: f64,
+    /// Limits on which sensors may be chosen.
+    pub constraints: Constraints,
+    /// Reports progress and takes requests to stop.
+    pub monitor: Monitor,
+    /// Where an earlier search with the same model and question stopped.
+    #[doc(hidden)]
+    pub resume: Option<SearchState>,
+    /// Good subsets of any size, to start from.
+    pub(crate) hints: Vec<Vec<usize>>,
+}
+
+impl Default for SearchOptions {
+    fn default() -> Self {
+        Self {
+            n: None,
+            top: 1,
+            criterion: Criterion::default(),
+            uncertainty: Uncertainty::default(),
+            method: Method::default(),
+            threads: None,
+            time_limit: None,
+            gap: 1e-9,
+            constraints: Constraints::default(),
+            monitor: Monitor::default(),
+            resume: None,
+            hints: Vec::new(),
+        }
+    }
+}
+
+macro_rules! setters {
+    ($($field:ident: $type:ty),+ $(,)?) => {$(
+        #[doc = concat!("Sets [the field `", stringify!($field), "`](field@Self::", stringify!($field), ").")]
+        pub fn $field(mut self, $field: $type) -> Self {
+            self.$field = $field.into();
+            self
+        }
+    )+};
+}
+
+impl SearchOptions {
+    /// The defaults: the best subset of `nu` measurements, by average loss, on all cores.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setters!(
+        n: usize, top: usize, criterion: Criterion, uncertainty: Uncertainty, method: Method, threads: usize,
+        time_limit: Duration, gap: f64, constraints: Constraints, monitor: Monitor,
+    );
+
+    /// The subset size, after checking every number's range.
+    pub(crate) fn checked_size(&self, model: &Model) -> Result<usize, SearchError> {
+        let (nu, ny) = (model.nu(), model.ny());
+        let n = self.n.unwrap_or(nu);
+        let out_of_range = |key, found: &dyn std::fmt::Display, expected: String| {
+            Err(SearchError::option(key, format!("found {found}; expected {expected}")))
+        };
+        match self.threads {
+            _ if !(nu..=ny).contains(&n) => {
+                out_of_range("n", &n, format!("{nu} to {ny}, from the number of inputs to the number of measurements"))
+            }
+            _ if !(1..=MAX_TOP).contains(&self.top) => out_of_range("top", &self.top, format!("1 to {MAX_TOP}")),
+            _ if !(0.0..1.0).contains(&self.gap) => {
+                out_of_range("gap", &self.gap, "at least 0 and less than 1".to_owned())
+            }
+            Some(threads) if !(1..=MAX_THREADS).contains(&threads) => {
+                out_of_range("threads", &threads, format!("1 to {MAX_THREADS}"))
+            }
+            _ => Ok(n),
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Limits on which sensors may be chosen together.
+
+mod rules;
+
+use std::ops::RangeInclusive;
+
+pub use rules::{GroupRule, Rules};
+
+/// Limits on which sensors may be chosen together, by name.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[must_use]
+pub struct Constraints {
+    required: Vec<String>,
+    excluded: Vec<String>,
+    groups: Vec<(String, RangeInclusive<usize>)>,
+    budget: Option<f64>,
+}
+
+impl Constraints {
+    /// No limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Every subset must hold these measurements.
+    pub fn require(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.required.extend(names.into_iter().map(Into::into));
+        self
+    }
+
+    /// No subset may hold these measurements.
+    pub fn exclude(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.excluded.extend(names.into_iter().map(Into::into));
+        self
+    }
+
+    /// Every subset must hold `count` members of the model's group `name`.
+    pub fn group(mut self, name: impl Into<String>, count: RangeInclusive<usize>) -> Self {
+        self.groups.push((name.into(), count));
+        self
+    }
+
+    /// The prices of a subset's sensors must add up to no more than this.
+    pub fn budget(mut self, budget: f64) -> Self {
+        self.budget = Some(budget);
+        self
+    }
+
+    /// Each single constraint with its description, such as `require F2` or `group flow=1..3`.
+    #[doc(hidden)]
+    pub fn parts(&self) -> Vec<(String, Self)> {
+        let required = self.required.iter().map(|name| (format!("require {name}"), Self::new().require([name])));
+        let excluded = self.excluded.iter().map(|name| (format!("exclude {name}"), Self::new().exclude([name])));
+        let groups = self.groups.iter().map(|(name, count)| {
+            let range = match (*count.start(), *count.end()) {
+                (least, most) if least == most => least.to_string(),
+                (least, usize::MAX) => format!("{least}.."),
+                (least, most) => format!("{least}..{most}"),
+            };
+            (format!("group {name}={range}"), Self::new().group(name, count.clone()))
+        });
+        let budget = self.budget.map(|budget| (format!("budget {budget}"), Self::new().budget(budget)));
+        required.chain(excluded).chain(groups).chain(budget).collect()
+    }
+
+    /// Both sets of limits at once.
+    #[doc(hidden)]
+    pub fn and(mut self, other: &Self) -> Self {
+        self.required.extend_from_slice(&other.required);
+        self.excluded.extend_from_slice(&other.excluded);
+        self.groups.extend_from_slice(&other.groups);
+        self.budget = self.budget.into_iter().chain(other.budget).reduce(f64::min);
+        self
+    }
+}

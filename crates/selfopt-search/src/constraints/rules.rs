@@ -1,0 +1,107 @@
+//! Constraints resolved against a model.
+
+use selfopt_loss::{Model, ModelError};
+
+use super::Constraints;
+
+/// Prices such as 0.1 + 0.2 must fit a budget of 0.3.
+const BUDGET_ROUNDING: f64 = 1e-12;
+
+/// How many members of one group a subset may hold.
+#[derive(Debug, Clone)]
+pub struct GroupRule {
+    /// The group's name.
+    pub name: String,
+    /// For each candidate, whether it is a member.
+    pub holds: Vec<bool>,
+    /// The fewest members.
+    pub least: usize,
+    /// The most members.
+    pub most: usize,
+}
+
+/// [`Constraints`] by position in the model.
+#[derive(Debug, Clone)]
+pub struct Rules {
+    /// Measurements that every subset holds, rising.
+    pub required: Vec<usize>,
+    /// Measurements that no subset holds, rising.
+    pub excluded: Vec<usize>,
+    /// The limits on groups.
+    pub groups: Vec<GroupRule>,
+    /// Each candidate's price; empty without a budget.
+    pub prices: Vec<f64>,
+    /// The most that a subset may cost; infinite without a budget.
+    pub budget: f64,
+}
+
+impl Rules {
+    /// Fails on an unknown name, an empty range, or a budget for a model without prices.
+    pub fn new(model: &Model, constraints: &Constraints) -> Result<Self, ModelError> {
+        let groups =
+            constraints.groups.iter().map(|(name, count)| group_rule(model, name, *count.start(), *count.end()));
+        let (prices, budget) = match (constraints.budget, model.cost()) {
+            (None, _) => (Vec::new(), f64::INFINITY),
+            (Some(budget), _) if budget.is_nan() || budget < 0.0 => {
+                return Err(ModelError::new("budget", format!("found {budget}; expected zero or more")));
+            }
+            (Some(_), None) => {
+                return Err(ModelError::new("budget", "the model has no prices; expected a `cost` for each sensor"));
+            }
+            (Some(budget), Some(cost)) => (cost.to_vec(), budget * (1.0 + BUDGET_ROUNDING)),
+        };
+        Ok(Self {
+            required: positions(model, "require", &constraints.required)?,
+            excluded: positions(model, "exclude", &constraints.excluded)?,
+            groups: groups.collect::<Result<_, _>>()?,
+            prices,
+            budget,
+        })
+    }
+
+    /// Whether a subset meets every constraint.
+    pub fn allows(&self, subset: &[usize]) -> bool {
+        self.required.iter().all(|i| subset.contains(i))
+            && !subset.iter().any(|i| self.excluded.binary_search(i).is_ok())
+            && self.groups.iter().all(|group| (group.least..=group.most).contains(&group.count(subset)))
+            && self.price(subset) <= self.budget
+    }
+
+    pub(crate) fn price(&self, subset: &[usize]) -> f64 {
+        subset.iter().filter_map(|&i| self.prices.get(i)).sum()
+    }
+}
+
+impl GroupRule {
+    pub(crate) fn count(&self, measurements: &[usize]) -> usize {
+        measurements.iter().filter(|&&i| self.holds[i]).count()
+    }
+}
+
+fn positions(model: &Model, key: &str, names: &[String]) -> Result<Vec<usize>, ModelError> {
+    let mut names = names.to_vec();
+    names.sort_unstable();
+    names.dedup();
+    model.indices(&names).map_err(|error| ModelError::new(key, error.problem()))
+}
+
+fn group_rule(model: &Model, name: &str, least: usize, most: usize) -> Result<GroupRule, ModelError> {
+    let Some((_, members)) = model.groups().iter().find(|group| group.0 == name) else {
+        let known: Vec<String> = model.groups().iter().map(|group| group.0.escape_debug().to_string()).collect();
+        let hint = if known.is_empty() {
+            "the model has no groups".to_owned()
+        } else {
+            format!("expected one of {}", known.join(", "))
+        };
+        return Err(ModelError::new("group", format!("unknown group {name:?}; {hint}")));
+    };
+    if least > most {
+        return Err(ModelError::new(
+            "group",
+            format!("the range {least}..{most} for {name:?} is empty; expected the smaller count first"),
+        ));
+    }
+    let mut holds = vec![false; model.ny()];
+    members.iter().for_each(|&i| holds[i] = true);
+    Ok(GroupRule { name: name.to_owned(), holds, least, most })
+}
