@@ -1,0 +1,1 @@
+//! The `selfopt` command.

@@ -1,0 +1,3 @@
+//! The `selfopt` command.
+
+fn main() {}

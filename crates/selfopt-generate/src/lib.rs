@@ -1,0 +1,12 @@
+//! Seeded test plants of any size, and the evaporator of the literature.
+//!
+//! Programs use this crate through the `selfopt` crate.
+
+mod column;
+mod evaporator;
+mod flaws;
+mod generator;
+mod random;
+
+pub use flaws::Flaw;
+pub use generator::Generator;

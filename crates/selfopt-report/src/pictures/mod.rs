@@ -1,0 +1,1 @@
+//! SVG pictures and the HTML report.

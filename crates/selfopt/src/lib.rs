@@ -1,0 +1,3 @@
+//! The best measurements for self-optimizing control, proved optimal.
+
+pub mod plant;

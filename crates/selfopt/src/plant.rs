@@ -1,0 +1,1 @@
+//! Nonlinear plants: from equations to a validated control structure.
