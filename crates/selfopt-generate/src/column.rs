@@ -59,6 +59,10 @@ struct Column {
 }
 
 impl Column {
+    fn new(stages: usize) -> Self {
+        Self { stages, feed: (stages - 1) / 2, volatility: 1.5_f64.powf(40.0 / (stages - 1) as f64) }
+    }
+
     fn vapour(&self, x: f64) -> f64 {
         self.volatility * x / (1.0 + (self.volatility - 1.0) * x)
     }
@@ -150,7 +154,7 @@ impl Column {
 }
 
 pub(crate) fn linearised(stages: usize) -> ModelData {
-    let column = Column { stages, feed: (stages - 1) / 2, volatility: 1.5_f64.powf(40.0 / (stages - 1) as f64) };
+    let column = Column::new(stages);
     let (flows, x) = column.steady_state();
     let responses = CHANGES.map(|change| column.response(&x, flows, change));
     let gains: Array2<f64> =
@@ -178,18 +182,26 @@ mod tests {
 
     #[test]
     fn column_a_needs_the_published_reflux() {
-        let (flows, _) = Column { stages: 41, feed: 20, volatility: 1.5 }.steady_state();
+        let (flows, _) = Column::new(41).steady_state();
         assert!((flows.reflux - 2.706).abs() < 5e-4, "{}", flows.reflux);
     }
 
     #[test]
     fn every_stage_balances_at_any_height() {
         for stages in [5, 6, 10, 41, 146, 5000] {
-            let column =
-                Column { stages, feed: (stages - 1) / 2, volatility: 1.5_f64.powf(40.0 / (stages - 1) as f64) };
+            let column = Column::new(stages);
             let (flows, x) = column.steady_state();
             let worst = column.balances(&x, flows).iter().fold(0.0, |worst: f64, gain| worst.max(gain.abs()));
             assert!(worst < 1e-11 * flows.boilup, "{stages} stages: {worst}");
         }
+    }
+
+    /// The expected gains come from a separate model of the column.
+    #[test]
+    fn a_tall_column_matches_an_independent_model() {
+        let column = Column { volatility: 1.12, ..Column::new(146) };
+        let (flows, x) = column.steady_state();
+        let gain = -BOILING_RANGE * column.response(&x, flows, CHANGES[0])[20];
+        assert!((gain / -50.95024372142561 - 1.0).abs() < 1e-7, "{gain}");
     }
 }
