@@ -3,14 +3,22 @@
 //! This crate knows nothing of searching or of files. Programs use it through the `selfopt` crate.
 
 mod choices;
+mod combination;
+mod controlled;
 mod dense;
 mod error;
+mod estimator;
+mod evaluation;
 #[doc(hidden)]
 pub mod kernel;
 mod model;
+mod response;
 mod selection;
 
 pub use choices::{Criterion, Uncertainty};
+pub use combination::Combination;
+pub use controlled::ControlledVariable;
 pub use error::ModelError;
+pub use evaluation::{EvaluateOptions, Evaluation, LossSource, SensorFailure, evaluate};
 pub use model::{MAX_INPUTS_AND_DISTURBANCES, MAX_MEASUREMENTS, Model, ModelBuilder, ModelData, Weight};
 pub use selection::Selection;

@@ -1,9 +1,12 @@
 //! One subset with its losses and its controlled variables.
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array1, Array2, Axis, s};
 
-use crate::kernel::{Evaluator, Measure};
-use crate::{Model, Uncertainty};
+use crate::combination::{nullspace, worst_case};
+use crate::estimator::signal_size;
+use crate::kernel::{Evaluator, Measure, StiffQr};
+use crate::response::{Response, losses};
+use crate::{Combination, Model, Uncertainty};
 
 /// A subset of the measurements, and what holding `c = H y` constant on it costs.
 #[derive(Debug, Clone, PartialEq)]
@@ -23,6 +26,7 @@ pub struct Selection {
     pub cost: Option<f64>,
     /// `H`, with a row for each input and a column for each measurement. Row `j` responds to input
     /// `j` alone and its largest coefficient is 1; with as many measurements as inputs it is the identity.
+    /// Measured disturbances, which come last, count for neither rule. An `H` that the user gave is not rescaled.
     pub h: Array2<f64>,
 }
 
@@ -41,32 +45,88 @@ impl Selection {
             Uncertainty::Normal => unit * f64::INFINITY,
             _ => evaluator.measure(Measure::LargestEigenvalue) * (unit * uncertainty.worst_factor(sources)),
         };
-        let whitened = evaluator.combination(indices);
-        let decoupled = match &model.candidates().juu_factor {
-            Some(factor) => crate::dense::solve_rows_transposed(factor.view(), whitened.t()).reversed_axes(),
-            None => whitened,
+        let h = readable(model, indices, evaluator.combination(indices));
+        Some(Self::new(model, indices, (average_loss, worst_loss), h))
+    }
+
+    /// The subset under the `H` of `combination`, whose losses are never below those of [`Self::optimal`].
+    /// `None` if that `H` cannot control every input. `indices` must rise.
+    #[doc(hidden)]
+    pub fn with_combination(
+        model: &Model,
+        indices: &[usize],
+        uncertainty: Uncertainty,
+        combination: Combination,
+    ) -> Option<Self> {
+        let h = match combination {
+            // With no measurement to spare, every H holds the same things constant.
+            _ if indices.len() <= model.nu() => return Self::optimal(model, indices, uncertainty),
+            Combination::Optimal => return Self::optimal(model, indices, uncertainty),
+            Combination::WorstCase => match Self::optimal(model, indices, uncertainty)? {
+                lossless if lossless.average_loss == 0.0 => return Some(lossless),
+                _ => worst_case::combination(&model.design, indices)?,
+            },
+            Combination::Nullspace => {
+                if model.design.rank_of(indices.iter().copied(), &mut StiffQr::default()) < model.nu() {
+                    return None;
+                }
+                nullspace::combination(model, indices)?
+            }
         };
-        Some(Self {
+        let response = Response::new(model, indices, h.view())?;
+        let h = readable(model, indices, response.to_errors.clone());
+        Some(Self::with_response(model, indices, uncertainty, &response, h))
+    }
+
+    pub(crate) fn with_response(
+        model: &Model,
+        indices: &[usize],
+        uncertainty: Uncertainty,
+        response: &Response,
+        h: Array2<f64>,
+    ) -> Self {
+        let losses = match model.juu() {
+            Some(_) => losses(&response.spread(), indices.len() + model.nd(), uncertainty),
+            None => (f64::NAN, f64::NAN),
+        };
+        Self::new(model, indices, losses, h)
+    }
+
+    fn new(model: &Model, indices: &[usize], (average_loss, worst_loss): (f64, f64), h: Array2<f64>) -> Self {
+        Self {
             measurements: indices.iter().map(|&i| model.measurements()[i].clone()).collect(),
             indices: indices.to_vec(),
             average_loss,
             worst_loss,
             score: average_loss,
             cost: model.cost().map(|cost| indices.iter().map(|&i| cost[i]).sum()),
-            h: readable(decoupled.view()),
-        })
+            h,
+        }
     }
 }
 
-/// Rescales an `H` whose `H Gy` is diagonal, which changes no loss.
-pub(crate) fn readable(decoupled: ArrayView2<'_, f64>) -> Array2<f64> {
-    if decoupled.is_square() {
-        return Array2::eye(decoupled.nrows());
-    }
+/// Turns an estimator of the whitened inputs into the form of [`Selection::h`], which changes no loss.
+fn readable(model: &Model, indices: &[usize], whitened: Array2<f64>) -> Array2<f64> {
+    let decoupled = match &model.candidates().juu_factor {
+        Some(factor) => crate::dense::solve_rows_transposed(factor.view(), whitened.t()).reversed_axes(),
+        None => whitened,
+    };
     let mut h = decoupled.as_standard_layout().into_owned();
+    let own = indices.partition_point(|&i| model.measured_disturbance(i).is_none());
+    if own == model.nu() {
+        let gain = model.gy().select(Axis(0), &indices[..own]);
+        let responses = h.slice(s![.., ..own]).dot(&gain).into_diag();
+        h = (gain / responses).dot(&h);
+        h.slice_mut(s![.., ..own]).assign(&Array2::eye(own));
+        return h;
+    }
+    let errors = &model.candidates().noise.independent;
+    let spans: Array1<f64> = indices.iter().map(|&i| signal_size(&model.design, i).hypot(errors[i])).collect();
     for mut row in h.rows_mut() {
+        let rounding = f64::EPSILON * (&row * &spans).fold(0.0, |most: f64, term| most.max(term.abs()));
+        row.zip_mut_with(&spans, |cell, span| *cell *= f64::from((*cell * span).abs() > rounding));
         let largest =
-            row.iter().copied().fold(0.0, |best: f64, next| if next.abs() > best.abs() { next } else { best });
+            row.iter().take(own).fold(0.0, |best: f64, &next| if next.abs() > best.abs() { next } else { best });
         // Adding zero turns -0 into 0.
         row.mapv_inplace(|cell| cell / largest + 0.0);
     }

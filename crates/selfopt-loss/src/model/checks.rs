@@ -8,14 +8,14 @@ use crate::{ModelError, Weight, dense};
 
 /// A dimension, with what each row or column along it stands for.
 #[derive(Clone, Copy)]
-pub(super) struct Extent(pub usize, pub &'static str);
+pub(crate) struct Extent(pub usize, pub &'static str);
 
 pub(super) fn required<'a, T>(key: &str, value: &'a Option<T>, what: &str) -> Result<&'a T, ModelError> {
     value.as_ref().ok_or_else(|| ModelError::new(key, format!("missing; expected {what}")))
 }
 
 /// A finite matrix of the given shape. Any empty matrix passes for an empty shape.
-pub(super) fn matrix(
+pub(crate) fn matrix(
     key: &str,
     matrix: &Array2<f64>,
     rows: Extent,

@@ -1,6 +1,6 @@
 //! The validated local model of a plant.
 
-mod checks;
+pub(crate) mod checks;
 mod data;
 mod noise;
 mod sensitivity;
@@ -235,7 +235,7 @@ impl Model {
     /// The size of each candidate's error: the square root of its variance.
     pub fn errors(&self) -> Array1<f64> {
         let noise = &self.candidates.noise;
-        let shared = noise.shared.map_axis(Axis(1), |row| crate::dense::length(row));
+        let shared = noise.shared.map_axis(Axis(1), crate::dense::length);
         noise.independent.iter().zip(shared).map(|(own, shared)| own.hypot(shared)).collect()
     }
 

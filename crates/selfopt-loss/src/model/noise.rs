@@ -23,7 +23,7 @@ impl Noise {
     /// Splits `wn wn'`, giving each block of correlated sensors the largest independent share it allows.
     pub(super) fn full(wn: &Array2<f64>) -> Result<Self, ModelError> {
         const NEGLIGIBLE: f64 = 1e-14;
-        let lengths = wn.map_axis(Axis(1), |row| dense::length(row));
+        let lengths = wn.map_axis(Axis(1), dense::length);
         let blocks = correlated_blocks(wn);
         let correlated: usize = blocks.iter().map(Vec::len).sum();
         if correlated > 4 * MAX_INPUTS_AND_DISTURBANCES {

@@ -1,0 +1,45 @@
+//! A row of `H` as an engineer implements it: a controlled variable and its setpoint.
+
+use crate::{Model, Selection};
+
+/// Hold the sum of `terms` at `constant` plus the sum of `feedforward`.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ControlledVariable {
+    /// Each sensor's name and coefficient.
+    pub terms: Vec<(String, f64)>,
+    /// Each measured disturbance's name, and how far the setpoint moves for one unit of it.
+    pub feedforward: Vec<(String, f64)>,
+    /// The setpoint at the nominal optimum, in the plant's units, if the model has `nominal_y`.
+    pub nominal_setpoint: Option<f64>,
+    /// The setpoint when every measured disturbance reads zero. It needs `nominal_y`, and with
+    /// feedforward `nominal_d` too. Without them, read the equation in deviations from the nominal optimum.
+    pub constant: Option<f64>,
+}
+
+impl Selection {
+    /// Splits each row of `H` into what is controlled and its setpoint, which moves with the measured
+    /// disturbances. `model` must be the one that this selection came from.
+    pub fn controlled_variables(&self, model: &Model) -> Vec<ControlledVariable> {
+        let data = model.data();
+        let split = |row: ndarray::ArrayView1<'_, f64>| {
+            let (mut terms, mut feedforward) = (Vec::new(), Vec::new());
+            let (mut nominal_setpoint, mut nominal_feedforward) = (Some(0.0), Some(0.0));
+            let add = |sum: Option<f64>, nominal: &Option<ndarray::Array1<f64>>, i: usize, coefficient: f64| {
+                Some(sum? + coefficient * nominal.as_ref()?.get(i)?)
+            };
+            for ((name, &i), &coefficient) in self.measurements.iter().zip(&self.indices).zip(row) {
+                if let Some(disturbance) = model.measured_disturbance(i) {
+                    feedforward.push((name.clone(), 0.0 - coefficient));
+                    nominal_feedforward = add(nominal_feedforward, &data.nominal_d, disturbance, -coefficient);
+                } else {
+                    terms.push((name.clone(), coefficient));
+                    nominal_setpoint = add(nominal_setpoint, &data.nominal_y, i, coefficient);
+                }
+            }
+            let constant = nominal_setpoint.zip(nominal_feedforward).map(|(setpoint, moving)| setpoint - moving);
+            ControlledVariable { terms, feedforward, nominal_setpoint, constant }
+        };
+        self.h.rows().into_iter().map(split).collect()
+    }
+}

@@ -1,0 +1,178 @@
+//! One subset in detail.
+
+mod corners;
+mod failures;
+mod options;
+mod sources;
+
+use ndarray::{Array2, Axis};
+
+pub use self::failures::SensorFailure;
+pub use self::options::EvaluateOptions;
+pub use self::sources::LossSource;
+use self::sources::Sources;
+use crate::estimator::Estimator;
+use crate::kernel::{Evaluator, Objective, StiffQr};
+use crate::model::checks::{self, Extent};
+use crate::response::Response;
+use crate::{Combination, Criterion, Model, ModelError, Selection, Uncertainty, dense};
+
+/// A subset's losses and where they come from.
+///
+/// For a model without `Juu` the losses and scores are NaN, and the lists that explain them are empty.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The subset under the `H` that was asked for, with that `H`'s own losses.
+    pub selection: Selection,
+    /// The same subset under its optimal `H`.
+    pub optimal: Selection,
+    /// How `H` was chosen; `None` if it was given.
+    pub combination: Option<Combination>,
+    /// How disturbances and errors were distributed.
+    pub uncertainty: Uncertainty,
+    /// For the box, the loss at its worst corner, where that can be found. The selection's
+    /// `worst_loss` stays the upper bound that searches rank by.
+    pub exact_worst_loss: Option<f64>,
+    /// What each disturbance contributes, in the model's order.
+    pub disturbances: Vec<LossSource>,
+    /// What each measurement's error contributes, in the selection's order.
+    pub errors: Vec<LossSource>,
+    /// The losses when each measurement is lost and the optimal `H` is recomputed, in the selection's order.
+    pub failures: Vec<SensorFailure>,
+    /// The subset's rows of the optimal sensitivity `F`, n x nd.
+    pub f: Array2<f64>,
+    /// The condition number of the subset's rows of `Gy`, in the model's units.
+    pub condition_number: f64,
+    /// The subset's score under [`Criterion::Msv`].
+    pub msv_score: f64,
+    /// The score under [`Criterion::Gradient`], for the `H` that was asked for.
+    pub gradient_score: f64,
+    /// Sentences on what is missing from this evaluation, or easy to misread in it.
+    pub notes: Vec<String>,
+}
+
+/// Evaluates the named measurements. Fails if they, or the `H` asked for, cannot control every input.
+pub fn evaluate(
+    model: &Model,
+    subset: &[impl AsRef<str>],
+    options: &EvaluateOptions,
+) -> Result<Evaluation, ModelError> {
+    let indices = model.indices(subset)?;
+    let optimal = Selection::optimal(model, &indices, options.uncertainty).ok_or_else(|| singular(model, &indices))?;
+    let selection = match &options.h {
+        Some(h) => with_given_h(model, subset, &indices, h, options)?,
+        None => with_combination(model, &indices, options)?,
+    };
+    let gain = dense::svd(model.gy().select(Axis(0), &indices).view());
+    let mut evaluation = Evaluation {
+        selection,
+        optimal,
+        combination: options.h.is_none().then_some(options.combination),
+        uncertainty: options.uncertainty,
+        exact_worst_loss: None,
+        disturbances: Vec::new(),
+        errors: Vec::new(),
+        failures: Vec::new(),
+        f: model.f().select(Axis(0), &indices),
+        condition_number: gain.map_or(f64::NAN, |svd| svd.values[0] / svd.values[model.nu() - 1]),
+        msv_score: f64::NAN,
+        gradient_score: f64::NAN,
+        notes: Vec::new(),
+    };
+    if let Some(juu_factor) = &model.candidates().juu_factor {
+        evaluation.explain(model, juu_factor).ok_or_else(|| singular(model, &indices))?;
+    }
+    evaluation.notes = evaluation.notes(model);
+    Ok(evaluation)
+}
+
+impl Evaluation {
+    fn explain(&mut self, model: &Model, juu_factor: &Array2<f64>) -> Option<()> {
+        let indices = &self.selection.indices;
+        let estimator = Estimator::new(&model.design, indices, 0.0)?;
+        self.failures = failures::each(model, indices, &estimator, self.uncertainty);
+        let response = match self.combination {
+            // The estimator itself is better conditioned than the rescaled H.
+            Some(Combination::Optimal) => estimator.all_coefficients() * &estimator.weights,
+            _ => self.selection.h.clone(),
+        };
+        let response = Response::new(model, indices, response.view())?;
+        let sources = Sources::new(model, &self.selection, &response, juu_factor, self.uncertainty);
+        (self.disturbances, self.errors) = (sources.disturbances, sources.errors);
+        self.exact_worst_loss = sources.exact_worst_loss;
+        self.gradient_score = juu_factor.dot(&response.scaled).pow2().sum();
+        self.msv_score = Objective::new(model, Criterion::Msv, Uncertainty::Ball).map_or(f64::NAN, |msv| {
+            Evaluator::new(&msv.design).value(indices, msv.measure) * msv.factor(indices.len())
+        });
+        Some(())
+    }
+
+    fn notes(&self, model: &Model) -> Vec<String> {
+        let mut notes = Vec::new();
+        if model.juu().is_none() {
+            notes.push("The model has no Juu. H does not need it; the losses, their sources and the scores do.".into());
+        } else if self.uncertainty == Uncertainty::Box && self.exact_worst_loss.is_none() {
+            notes.push(format!(
+                "The worst-case loss is an upper bound. With three or more inputs the worst corner is found for up \
+                 to {} disturbances and errors, and with correlated errors not at all.",
+                corners::MOST_SOURCES
+            ));
+        }
+        let (n, needed) = (self.selection.indices.len(), model.nu() + model.nd());
+        if self.combination == Some(Combination::Nullspace) && n < needed {
+            notes.push(format!(
+                "The null-space method takes {needed} measurements to be sure of cancelling every disturbance. \
+                 With {n}, H is the least-squares fit of the extended method."
+            ));
+        }
+        if self.disturbances.iter().chain(&self.errors).any(|source| source.share < 0.0) {
+            notes.push("A negative share belongs to a source that offsets others it is correlated with.".into());
+        }
+        notes
+    }
+}
+
+fn with_combination(model: &Model, indices: &[usize], options: &EvaluateOptions) -> Result<Selection, ModelError> {
+    let combination = options.combination;
+    if combination == Combination::WorstCase && model.juu().is_none() {
+        return Err(ModelError::new("Juu", "missing; the worst-case combination needs it (the optimal one does not)"));
+    }
+    Selection::with_combination(model, indices, options.uncertainty, combination).ok_or_else(|| {
+        let problem = format!("the {combination} H of this subset leaves H Gy singular; the optimal H does not");
+        ModelError::new("combination", problem)
+    })
+}
+
+fn with_given_h(
+    model: &Model,
+    names: &[impl AsRef<str>],
+    indices: &[usize],
+    h: &Array2<f64>,
+    options: &EvaluateOptions,
+) -> Result<Selection, ModelError> {
+    if options.combination != Combination::Optimal {
+        let problem = format!("given together with the {} combination; expected only one of them", options.combination);
+        return Err(ModelError::new("H", problem));
+    }
+    let h = checks::matrix("H", h, Extent(model.nu(), "input"), Extent(names.len(), "measurement of the subset"))?;
+    let positions = names.iter().map(|name| Ok(model.indices(&[name])?[0])).collect::<Result<Vec<_>, ModelError>>()?;
+    let mut order: Vec<usize> = (0..names.len()).collect();
+    order.sort_unstable_by_key(|&column| positions[column]);
+    let h = h.select(Axis(1), &order).as_standard_layout().into_owned();
+    let response = Response::new(model, indices, h.view())
+        .ok_or_else(|| ModelError::new("H", "H Gy is singular; expected rows that together control every input"))?;
+    Ok(Selection::with_response(model, indices, options.uncertainty, &response, h))
+}
+
+fn singular(model: &Model, indices: &[usize]) -> ModelError {
+    let (n, nu) = (indices.len(), model.nu());
+    let problem = match model.design.rank_of(indices.iter().copied(), &mut StiffQr::default()) {
+        _ if n < nu => format!("found {n} of the measurements; expected at least {nu}, one for each input"),
+        rank if rank < nu => {
+            format!("its rows of Gy have rank {rank}, so its loss is infinite; expected {nu}, to control every input")
+        }
+        _ => "its rows of Gy are singular to within rounding; expected measurements that control every input".into(),
+    };
+    ModelError::new("subset", problem)
+}
