@@ -2,5 +2,12 @@
 //!
 //! Programs use this crate through the `selfopt` crate.
 
+mod csv;
+mod format;
 pub mod pictures;
 pub mod plant;
+mod table;
+#[doc(hidden)]
+pub mod text;
+
+pub use format::Format;
