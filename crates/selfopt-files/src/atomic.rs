@@ -1,0 +1,50 @@
+//! Writing a file so that a failure, at any moment, leaves the old one whole.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+use crate::error::{FileError, Result};
+
+/// Replaces the file at `path` with `contents`, or leaves it as it was.
+///
+/// A symbolic link is followed and permissions are kept. A device or a pipe is written directly.
+pub fn write_atomically(path: impl AsRef<Path>, contents: impl AsRef<[u8]>) -> Result<(), FileError> {
+    let (path, contents) = (path.as_ref(), contents.as_ref());
+    let written = match fs::metadata(path) {
+        Ok(existing) if !existing.is_file() => fs::write(path, contents),
+        _ => Staged::new(path, contents).and_then(Staged::commit),
+    };
+    written.map_err(|error| FileError::io("write it", path, &error))
+}
+
+/// New contents, safely on disk beside the file that they will replace. Dropping them removes them.
+pub(crate) struct Staged {
+    temporary: TempPath,
+    target: PathBuf,
+}
+
+impl Staged {
+    pub fn new(path: &Path, contents: &[u8]) -> io::Result<Self> {
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let permissions = fs::metadata(&target).ok().map(|existing| existing.permissions());
+        if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
+        }
+        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        // Opened here, so that a new file gets the usual permissions and errors do not name the temporary one.
+        let create = |path: &Path| fs::File::create_new(path);
+        let (mut file, temporary) =
+            tempfile::Builder::new().prefix(".selfopt-").suffix(".tmp").make_in(folder, create)?.into_parts();
+        permissions.map_or(Ok(()), |permissions| file.set_permissions(permissions))?;
+        file.write_all(contents)?;
+        file.sync_all()?;
+        Ok(Self { temporary, target })
+    }
+
+    pub fn commit(self) -> io::Result<()> {
+        self.temporary.persist(&self.target).map_err(|failure| failure.error)
+    }
+}

@@ -1,0 +1,116 @@
+//! The keys of a model: their spellings, and what their rows and columns stand for.
+
+/// The version of the model format that we write, and the newest that we read.
+pub(crate) const FORMAT_VERSION: f64 = 1.0;
+
+/// What the rows or the columns of an array stand for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Dimension {
+    Measurement,
+    Input,
+    Disturbance,
+    Point,
+}
+
+impl Dimension {
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Measurement => "measurement",
+            Self::Input => "input",
+            Self::Disturbance => "disturbance",
+            Self::Point => "point",
+        }
+    }
+}
+
+/// The sort of value that a key takes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Matrix(Dimension, Dimension),
+    Vector(Dimension),
+    /// One number, a vector or a square matrix.
+    Weight(Dimension),
+    Names(Dimension),
+    Groups,
+    NamedNumbers,
+    Version,
+}
+
+macro_rules! keys {
+    ($($key:ident: $kind:expr, [$($spelling:literal),+], $meaning:literal;)+) => {
+        /// A key of the model file. Where labels disagree on an order, the earlier key decides.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+        pub(crate) enum Key { $($key),+ }
+
+        impl Key {
+            pub const ALL: &[Self] = &[$(Self::$key),+];
+
+            /// The key's own name, then the others that it is read under.
+            pub fn spellings(self) -> &'static [&'static str] {
+                match self { $(Self::$key => &[$($spelling),+]),+ }
+            }
+
+            pub fn kind(self) -> Kind {
+                use {Dimension::*, Kind::*};
+                match self { $(Self::$key => $kind),+ }
+            }
+
+            /// A line of explanation for files that people read.
+            pub fn meaning(self) -> &'static str {
+                match self { $(Self::$key => $meaning),+ }
+            }
+        }
+    };
+}
+
+keys! {
+    FormatVersion: Version, ["format_version"], "The version of the file format";
+    Measurements: Names(Measurement), ["measurements"], "The names of the candidate measurements";
+    Inputs: Names(Input), ["inputs"], "The names of the free inputs";
+    Disturbances: Names(Disturbance), ["disturbances"], "The names of the disturbances";
+    Gy: Matrix(Measurement, Input), ["Gy", "G", "G1"], "The gain from each input (column) to each measurement (row)";
+    Gyd: Matrix(Measurement, Disturbance), ["Gyd", "Gd", "Gd1"],
+        "The gain from each disturbance (column) to each measurement (row)";
+    F: Matrix(Measurement, Disturbance), ["F"],
+        "How each measurement's optimal value (row) moves with each disturbance (column)";
+    Juu: Matrix(Input, Input), ["Juu"], "The second derivative of the cost in the inputs";
+    Jud: Matrix(Input, Disturbance), ["Jud"],
+        "The second derivative of the cost in each input (row) and disturbance (column)";
+    OptimalD: Matrix(Point, Disturbance), ["optimal_d"], "The disturbances (columns) at each optimal point (row)";
+    OptimalY: Matrix(Point, Measurement), ["optimal_y"], "The measurements (columns) at each optimal point (row)";
+    Wd: Weight(Disturbance), ["Wd", "md"], "The size of each disturbance";
+    Wn: Weight(Measurement), ["Wn", "Wny", "We", "me"], "The size of each measurement's error";
+    Cost: Vector(Measurement), ["cost"], "The price of each sensor";
+    NominalY: Vector(Measurement), ["nominal_y"], "The measurements at the nominal optimum";
+    NominalD: Vector(Disturbance), ["nominal_d"], "The nominal disturbances";
+    Groups: Groups, ["groups"], "Named sets of measurements";
+    MeasuredDisturbances: NamedNumbers, ["measured_disturbances"],
+        "Disturbances that can be measured, each with its error";
+}
+
+impl Key {
+    pub fn name(self) -> &'static str {
+        self.spellings()[0]
+    }
+
+    /// The key that `name` spells, in any letter case, and with spaces or hyphens for underscores.
+    pub fn spelt(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|key| key.spellings().iter().any(|spelling| same_spelling(spelling, name)))
+    }
+
+    /// The key that `name` is most likely a slip for, among those that are `open`.
+    pub fn closest(name: &str, open: impl Fn(Self) -> bool) -> Option<Self> {
+        let name: String = folded(name).take(64).collect();
+        let distance = |key: Self| strsim::osa_distance(&name, &key.name().to_lowercase());
+        let close = |key: &Self| distance(*key) <= (key.name().len() / 4).max(1) && key.name().len() > 1;
+        Self::ALL.iter().copied().filter(|key| open(*key)).filter(close).min_by_key(|key| distance(*key))
+    }
+}
+
+pub(crate) fn same_spelling(first: &str, second: &str) -> bool {
+    folded(first).eq(folded(second))
+}
+
+fn folded(name: &str) -> impl Iterator<Item = char> {
+    name.trim().chars().flat_map(char::to_lowercase).map(|c| if c == ' ' || c == '-' { '_' } else { c })
+}

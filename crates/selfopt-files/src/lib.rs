@@ -1,0 +1,30 @@
+//! Reads and writes models, in every format that selfopt knows.
+//!
+//! Each format's parser yields the same loosely typed document. One path leads from there to a
+//! model, so spellings, shapes and labels are treated alike in all formats. Programs use this
+//! crate through the `selfopt` crate.
+
+mod atomic;
+mod document;
+mod error;
+mod format;
+mod formats;
+mod limits;
+mod load;
+mod options;
+mod parts;
+mod save;
+mod text;
+
+#[doc(hidden)]
+pub use atomic::write_atomically;
+#[doc(hidden)]
+pub use document::{Numbers, Value, model_from_values};
+pub use error::FileError;
+pub use format::Format;
+pub use limits::MAX_UNPACKED_BYTES;
+pub use load::{from_bytes, load, load_with};
+pub use options::LoadOptions;
+pub use save::{save, save_as, to_bytes, to_json, to_toml};
+#[doc(hidden)]
+pub use text::{decode_text, read_text};

@@ -1,0 +1,53 @@
+//! A model as the list of keys that every writer walks.
+
+use ndarray::{Array1, Array2};
+use selfopt_loss::{Model, Weight};
+
+use crate::document::{FORMAT_VERSION, Key};
+
+/// The value of one key.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Part<'a> {
+    Number(f64),
+    Vector(&'a Array1<f64>),
+    Matrix(&'a Array2<f64>),
+    Names(&'a [String]),
+    Groups(&'a [(String, Vec<String>)]),
+    NamedNumbers(&'a [(String, f64)]),
+}
+
+/// The keys that the model was given, in the order of a file. Those that become TOML tables come last.
+pub(crate) fn parts(model: &Model) -> Vec<(Key, Part<'_>)> {
+    let data = model.data();
+    let measured = &data.measured_disturbances;
+    let all = [
+        (Key::FormatVersion, Some(Part::Number(FORMAT_VERSION))),
+        (Key::Inputs, data.inputs.as_deref().map(Part::Names)),
+        (Key::Disturbances, data.disturbances.as_deref().map(Part::Names)),
+        (Key::Measurements, data.measurements.as_deref().map(Part::Names)),
+        (Key::Gy, data.gy.as_ref().map(Part::Matrix)),
+        (Key::Gyd, data.gyd.as_ref().map(Part::Matrix)),
+        (Key::F, data.f.as_ref().map(Part::Matrix)),
+        (Key::OptimalD, data.optimal_d.as_ref().map(Part::Matrix)),
+        (Key::OptimalY, data.optimal_y.as_ref().map(Part::Matrix)),
+        (Key::Juu, data.juu.as_ref().map(Part::Matrix)),
+        (Key::Jud, data.jud.as_ref().map(Part::Matrix)),
+        (Key::Wd, data.wd.as_ref().map(weight)),
+        (Key::Wn, data.wn.as_ref().map(weight)),
+        (Key::Cost, data.cost.as_ref().map(Part::Vector)),
+        (Key::NominalY, data.nominal_y.as_ref().map(Part::Vector)),
+        (Key::NominalD, data.nominal_d.as_ref().map(Part::Vector)),
+        (Key::Groups, (!data.groups.is_empty()).then_some(Part::Groups(&data.groups))),
+        (Key::MeasuredDisturbances, (!measured.is_empty()).then_some(Part::NamedNumbers(measured))),
+    ];
+    all.into_iter().filter_map(|(key, part)| Some((key, part?))).collect()
+}
+
+fn weight(weight: &Weight) -> Part<'_> {
+    match weight {
+        Weight::Scalar(value) => Part::Number(*value),
+        Weight::Diagonal(values) => Part::Vector(values),
+        Weight::Full(matrix) => Part::Matrix(matrix),
+        _ => unreachable!("the crates are released together, and a weight has three forms"),
+    }
+}
