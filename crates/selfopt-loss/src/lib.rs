@@ -14,6 +14,8 @@ pub mod kernel;
 mod model;
 mod response;
 mod selection;
+#[cfg(feature = "lapack")]
+mod textbook;
 
 pub use choices::{Criterion, Uncertainty};
 pub use combination::Combination;
@@ -22,3 +24,6 @@ pub use error::ModelError;
 pub use evaluation::{EvaluateOptions, Evaluation, LossSource, SensorFailure, evaluate};
 pub use model::{MAX_INPUTS_AND_DISTURBANCES, MAX_MEASUREMENTS, Model, ModelBuilder, ModelData, Weight};
 pub use selection::Selection;
+#[cfg(feature = "lapack")]
+#[doc(hidden)]
+pub use textbook::textbook_losses;

@@ -8,6 +8,9 @@ use crate::{Model, Uncertainty, dense};
 /// A sum below this share of its terms is rounding.
 const ROUNDING: f64 = 1e-14;
 
+/// Below this, in the design's units, `X` comes only from the finite weight that stands for a perfect sensor.
+pub(crate) const VANISHED: f64 = 1e-100;
+
 /// The move of the whitened inputs `Juu^1/2 u` away from their optimum, up to its sign.
 pub(crate) struct Response {
     /// For one unit of error in each sensor: `Juu^1/2 (H Gy)^-1 H`, nu x n.
@@ -35,12 +38,15 @@ impl Response {
         let to_errors = (svd.v / ndarray::aview1(&svd.values)).dot(&svd.u.t()).dot(&h) * design.unit().sqrt();
 
         let to_disturbances = product(&to_errors, &model.f().select(Axis(0), subset));
-        let scaled = concatenate![
+        let mut scaled = concatenate![
             Axis(1),
             to_disturbances.dot(&model.wd()),
             &to_errors * &noise.independent.select(Axis(0), subset),
             product(&to_errors, &noise.shared.select(Axis(0), subset))
         ];
+        if scaled.pow2().sum() < VANISHED * design.unit() {
+            scaled.fill(0.0);
+        }
         scaled.iter().all(|cell| cell.is_finite()).then_some(Self { to_errors, to_disturbances, scaled })
     }
 

@@ -20,7 +20,7 @@ pub(crate) fn combination(model: &Model, subset: &[usize]) -> Option<Array2<f64>
     let gain = gain / sizes.view().insert_axis(Axis(1));
     let shared = noise.shared.select(Axis(0), subset) / sizes.view().insert_axis(Axis(1));
 
-    let mut basis = row_space(&gain);
+    let mut basis = Some(row_space(&gain)).filter(|basis| basis.ncols() >= model.nu())?;
     basis /= &gain.dot(&basis).map_axis(Axis(0), dense::length);
     let (rows, targets) = (concatenate![Axis(1), gain.dot(&basis), shared], gradient.dot(&basis));
     let (rank, width) = (basis.ncols(), rows.ncols());

@@ -7,7 +7,7 @@
 use ndarray::Axis;
 
 use crate::estimator::Estimator;
-use crate::response::losses;
+use crate::response::{VANISHED, losses};
 use crate::{Model, Selection, Uncertainty};
 
 const MOST_LEVERAGE: f64 = 0.9999;
@@ -43,8 +43,7 @@ pub(super) fn each(
         }
         let column = coefficients.column(position).insert_axis(Axis(1));
         let mut wider = &column * &column.t() / (1.0 - leverages[position]) + &spread;
-        // What is left of a zero loss by the finite weight that stands for a perfect sensor.
-        let unit = if wider.diag().sum() < 1e-100 { 0.0 } else { model.design.unit() };
+        let unit = if wider.diag().sum() < VANISHED { 0.0 } else { model.design.unit() };
         wider *= unit;
         Some(losses(&wider, indices.len() - 1 + model.nd(), uncertainty))
     };

@@ -1,0 +1,15 @@
+//! The model, the kernel and the combination methods, against formulas and figures from outside them.
+
+mod bad_input;
+mod combinations;
+mod detail;
+mod eigenvalues;
+mod feedforward;
+mod formulas;
+mod known_optima;
+#[cfg(feature = "lapack")]
+mod lapack;
+mod plants;
+mod published;
+mod sensitivity;
+mod units;
