@@ -4,7 +4,7 @@ use crate::text::plain;
 
 /// One field of a row.
 #[derive(Debug, Clone)]
-pub(crate) struct Cell(String);
+pub struct Cell(String);
 
 impl From<&str> for Cell {
     fn from(text: &str) -> Self {
@@ -52,21 +52,21 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
 
 /// A CSV file in the making.
 #[derive(Debug, Clone)]
-pub(crate) struct Csv(String);
+pub struct Csv(String);
 
 impl Csv {
-    pub(crate) fn new(headings: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+    pub fn new(headings: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         let mut csv = Self(String::new());
         csv.row(headings.into_iter().map(|heading| heading.as_ref().into()));
         csv
     }
 
-    pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = Cell>) {
+    pub fn row(&mut self, cells: impl IntoIterator<Item = Cell>) {
         self.0 += &cells.into_iter().map(|cell| cell.0).collect::<Vec<_>>().join(",");
         self.0.push('\n');
     }
 
-    pub(crate) fn finish(self) -> String {
+    pub fn finish(self) -> String {
         self.0
     }
 }

@@ -18,10 +18,10 @@ pub enum Format {
 selfopt_loss::named_choices!(Format, "format", Table => "table", Json => "json", Csv => "csv");
 
 /// The `format_version` of JSON output. Fields may be added without raising it.
-pub(crate) const JSON_VERSION: u32 = 1;
+pub const JSON_VERSION: u32 = 1;
 
 /// Indented JSON in which a list of numbers or names stays on one line.
-pub(crate) fn json_text(value: &Value) -> String {
+pub fn json_text(value: &Value) -> String {
     let mut text = String::new();
     write_json(value, "\n", &mut text);
     text + "\n"
@@ -38,7 +38,13 @@ fn write_json(value: &Value, margin: &str, text: &mut String) {
     let inner = format!("{margin}  ");
     text.push(brackets[0]);
     for (position, (key, item)) in entries.into_iter().enumerate() {
-        text.push_str(if position == 0 { "" } else if flat { ", " } else { "," });
+        text.push_str(if position == 0 {
+            ""
+        } else if flat {
+            ", "
+        } else {
+            ","
+        });
         text.push_str(if flat { "" } else { &inner });
         if let Some(key) = key {
             write_string(key, text);

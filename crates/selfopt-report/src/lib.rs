@@ -2,12 +2,20 @@
 //!
 //! Programs use this crate through the `selfopt` crate.
 
-mod csv;
-mod format;
+#[doc(hidden)]
+pub mod csv;
+mod equations;
+#[doc(hidden)]
+pub mod format;
 pub mod pictures;
 pub mod plant;
-mod table;
+mod render;
+#[doc(hidden)]
+pub mod table;
 #[doc(hidden)]
 pub mod text;
 
 pub use format::Format;
+pub use render::Render;
+#[doc(hidden)]
+pub use render::{LossTarget, search_fields, search_rows};

@@ -8,21 +8,21 @@ use crate::text::plain;
 
 /// The side of its column that a cell keeps to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Align {
+pub enum Align {
     Left,
     Right,
 }
 
 /// A table that displays indented, a line for each row. Cells are made [`plain`].
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Table {
+pub struct Table {
     aligns: Vec<Align>,
     rows: Vec<Vec<String>>,
 }
 
 impl Table {
     /// A table under these headings.
-    pub(crate) fn new(columns: impl IntoIterator<Item = (impl AsRef<str>, Align)>) -> Self {
+    pub fn new(columns: impl IntoIterator<Item = (impl AsRef<str>, Align)>) -> Self {
         let (headings, aligns): (Vec<_>, _) = columns.into_iter().unzip();
         let mut table = Self { aligns, rows: Vec::new() };
         table.row(headings);
@@ -30,11 +30,11 @@ impl Table {
     }
 
     /// A table of labels and values, without headings.
-    pub(crate) fn fields() -> Self {
+    pub fn fields() -> Self {
         Self::default()
     }
 
-    pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = impl AsRef<str>>) {
+    pub fn row(&mut self, cells: impl IntoIterator<Item = impl AsRef<str>>) {
         self.rows.push(cells.into_iter().map(|cell| plain(cell.as_ref()).into_owned()).collect());
     }
 }

@@ -16,7 +16,7 @@ pub fn plain(name: &str) -> Cow<'_, str> {
 }
 
 /// Names joined by commas.
-pub(crate) fn list(names: &[String]) -> String {
+pub fn list(names: &[String]) -> String {
     names.iter().map(|name| plain(name)).collect::<Vec<_>>().join(", ")
 }
 

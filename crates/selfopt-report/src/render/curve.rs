@@ -1,0 +1,150 @@
+//! Loss against subset size, for one criterion or several.
+
+use std::slice;
+
+use selfopt_loss::{Criterion, Model, Selection, Uncertainty};
+use selfopt_parallel::{Curve, SearchResult, Status};
+use serde_json::{Value, json};
+
+use super::selection::Figure;
+use super::{Render, search, wording};
+use crate::format::JSON_VERSION;
+use crate::table::{Align, Table};
+use crate::text::{count, list, percent};
+
+impl Render for Curve {
+    fn notes(&self, model: &Model) -> Vec<String> {
+        slice::from_ref(self).notes(model)
+    }
+
+    fn table(&self, model: &Model) -> String {
+        slice::from_ref(self).table(model)
+    }
+
+    fn json(&self, model: &Model) -> Value {
+        slice::from_ref(self).json(model)
+    }
+
+    fn csv(&self, model: &Model) -> String {
+        slice::from_ref(self).csv(model)
+    }
+}
+
+/// Curves for different criteria print as one, by size and then in their own order.
+impl Render for [Curve] {
+    fn notes(&self, _: &Model) -> Vec<String> {
+        let results = by_size(self);
+        let mut notes = Vec::new();
+        let mut sizes: Vec<_> =
+            results.iter().filter_map(|result| Some((result.n, result.conflict.as_ref()?))).collect();
+        sizes.dedup();
+        for run in sizes.chunk_by(|a, b| a.1 == b.1 && a.0 + 1 == b.0) {
+            let (first, last) = (run[0].0, run[run.len() - 1].0);
+            let sizes = if first == last { first.to_string() } else { format!("{first}..{last}") };
+            notes.push(format!("n = {sizes}: {}", run[0].1));
+        }
+        let compares = |curve: &Curve| curve.sizes.iter().filter(|result| result.best().is_some()).count() > 1;
+        if self.iter().any(compares) && results[0].uncertainty == Uncertainty::Ball {
+            notes.push(wording::BALL_AVERAGE_CAVEAT.to_owned());
+        }
+        notes
+    }
+
+    fn table(&self, model: &Model) -> String {
+        let results = by_size(self);
+        let Some(uncertainty) = results.first().map(|result| result.uncertainty) else {
+            return "No sizes\n".to_owned();
+        };
+        let criteria: Vec<Criterion> = self.iter().filter_map(|curve| Some(curve.sizes.first()?.criterion)).collect();
+        let by: Vec<String> = criteria.iter().map(|criterion| wording::criterion(*criterion, uncertainty)).collect();
+        let unproved = results.iter().filter(|result| result.status.stopped_early()).count();
+        let status = match unproved {
+            0 if results.iter().all(|result| result.status == Status::Infeasible) => "there are none".to_owned(),
+            0 => "all proved optimal".to_owned(),
+            _ => format!("{unproved} of {} not proved", results.len()),
+        };
+        format!(
+            "Best subsets of {} measurements by {}{}: {status} ({})\n\n{}",
+            count(model.ny() as u64),
+            by.join(" and by "),
+            wording::uncertainty(uncertainty),
+            wording::effort(results.iter().copied()),
+            rows(model, &results, &criteria),
+        )
+    }
+
+    fn json(&self, model: &Model) -> Value {
+        let sizes: Value = by_size(self).into_iter().map(|result| result.json(model)).collect();
+        json!({"format_version": JSON_VERSION, "sizes": sizes})
+    }
+
+    fn csv(&self, _: &Model) -> String {
+        search::csv(by_size(self))
+    }
+}
+
+fn by_size(curves: &[Curve]) -> Vec<&SearchResult> {
+    let mut results: Vec<_> = curves.iter().flat_map(|curve| &curve.sizes).collect();
+    results.sort_by_key(|result| result.n);
+    results
+}
+
+fn rows(model: &Model, results: &[&SearchResult], criteria: &[Criterion]) -> Table {
+    let figures = Figure::all(model, criteria);
+    let has_gaps = results.iter().any(|result| result.status.stopped_early());
+    let has_ranks = results.iter().any(|result| result.results.len() > 1);
+    let heading = |name: &str, align, shown: bool| shown.then(|| (name.to_owned(), align));
+    let first = [
+        heading("n", Align::Right, true),
+        heading("best by", Align::Left, criteria.len() > 1),
+        heading("rank", Align::Right, has_ranks),
+    ];
+    let last = [heading("gap", Align::Right, has_gaps), heading("measurements", Align::Left, true)];
+    let middle = figures.iter().map(|figure| Some(figure.column(results[0].uncertainty)));
+    let mut table = Table::new(first.into_iter().chain(middle).chain(last).flatten());
+
+    for alike in results.chunk_by(|a, b| same_answer(a, b)) {
+        let result = alike[0];
+        let by = match alike.len() {
+            2 if criteria.len() == 2 => "both".to_owned(),
+            _ => alike.iter().map(|result| result.criterion.as_str()).collect::<Vec<_>>().join(", "),
+        };
+        for position in 0..result.results.len().max(1) {
+            let selection = result.results.get(position);
+            let first = [
+                Some(result.n.to_string()),
+                (criteria.len() > 1).then(|| by.clone()),
+                has_ranks.then(|| (position + 1).to_string()),
+            ];
+            let middle =
+                figures.iter().map(|figure| Some(selection.map_or("-".into(), |s| figure.of(s, result.criterion))));
+            let gap = if result.status.stopped_early() { percent(result.gap) } else { "proved".to_owned() };
+            let none = if result.status == Status::Infeasible { "none possible" } else { "none found yet" };
+            let last =
+                [has_gaps.then_some(gap), Some(selection.map_or(none.to_owned(), |selection| names(model, selection)))];
+            table.row(first.into_iter().chain(middle).chain(last).flatten());
+        }
+    }
+    table
+}
+
+/// Whether two results would print as the same rows.
+fn same_answer(a: &SearchResult, b: &SearchResult) -> bool {
+    let settled = |result: &SearchResult| wording::is_loss(result.criterion) && !result.status.stopped_early();
+    a.n == b.n
+        && settled(a)
+        && settled(b)
+        && a.results.iter().map(|s| &s.indices).eq(b.results.iter().map(|s| &s.indices))
+}
+
+/// A long subset is easier to read from what it leaves out.
+fn names(model: &Model, selection: &Selection) -> String {
+    const SHORT: usize = 10;
+    let n = selection.indices.len();
+    if n <= SHORT || 2 * n <= model.ny() + SHORT / 2 {
+        return list(&selection.measurements);
+    }
+    let left_out = (0..model.ny()).filter(|i| selection.indices.binary_search(i).is_err());
+    let left_out: Vec<String> = left_out.map(|i| model.measurements()[i].clone()).collect();
+    if left_out.is_empty() { "all".to_owned() } else { format!("all but {}", list(&left_out)) }
+}

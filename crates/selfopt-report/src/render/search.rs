@@ -1,0 +1,132 @@
+//! The best subsets of one size.
+
+use selfopt_loss::{Criterion, Model, Selection};
+use selfopt_parallel::SearchResult;
+use serde_json::{Value, json};
+
+use super::selection::{self, Figure};
+use super::{Render, gradient, wording};
+use crate::csv::{Cell, Csv};
+use crate::equations;
+use crate::format::JSON_VERSION;
+use crate::table::{Align, Table};
+use crate::text::{count, list, number, percent};
+
+impl Render for SearchResult {
+    fn notes(&self, _: &Model) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn table(&self, model: &Model) -> String {
+        let by = wording::criterion(self.criterion, self.uncertainty) + &wording::uncertainty(self.uncertainty);
+        let question = format!("Best {} of {} measurements by {by}", self.n, count(model.ny() as u64));
+        answer(&question, model, self)
+    }
+
+    fn json(&self, model: &Model) -> Value {
+        let entry = |selection| {
+            let mut entry = selection::json(model, selection);
+            if self.criterion == Criterion::Gradient {
+                entry["gradient_sensitivity"] = gradient::json(model, selection);
+            }
+            entry
+        };
+        json!({
+            "format_version": JSON_VERSION,
+            "criterion": self.criterion.as_str(),
+            "uncertainty": self.uncertainty.as_str(),
+            "n": self.n,
+            "status": self.status.as_str(),
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "nodes": self.nodes,
+            "seconds": self.seconds,
+            "conflict": self.conflict,
+            "results": self.results.iter().map(entry).collect::<Value>(),
+        })
+    }
+
+    fn csv(&self, _: &Model) -> String {
+        csv([self])
+    }
+}
+
+/// The table of a result, under the `question` that it answers.
+pub(super) fn answer(question: &str, model: &Model, result: &SearchResult) -> String {
+    let mut text = format!("{question}: {} ({})\n", wording::status(result.status), wording::effort([result]));
+    let figures = Figure::all(model, &[result.criterion]);
+    match result.results.as_slice() {
+        [] => {}
+        [best] => {
+            let field = |figure: &Figure| (figure.column(result.uncertainty).0, figure.of(best, result.criterion));
+            text += &format!("\n{}", selection::fields(best, &figures.iter().map(field).collect::<Vec<_>>()));
+        }
+        _ => text += &format!("\n{}", ranking(result, &figures)),
+    }
+    if result.status.stopped_early() {
+        let (by, bound) = (wording::criterion(result.criterion, result.uncertainty), number(result.lower_bound));
+        let standing = match result.best() {
+            Some(_) => format!("The gap is {}", percent(result.gap)),
+            None => "No subset was found yet".to_owned(),
+        };
+        text += &format!("\n{standing}: the best possible {by} is proved to be at least {bound}.\n");
+    }
+    if let Some(best) = result.best() {
+        text += &gradient::section(model, result);
+        let heading =
+            if result.results.len() > 1 { "Controlled variables of the best subset" } else { "Controlled variables" };
+        text += &equations::section(heading, model, best);
+    }
+    text
+}
+
+fn ranking(result: &SearchResult, figures: &[Figure]) -> Table {
+    let columns = figures.iter().map(|figure| figure.column(result.uncertainty));
+    let mut table = Table::new(
+        [("rank".to_owned(), Align::Right)]
+            .into_iter()
+            .chain(columns)
+            .chain([("measurements".to_owned(), Align::Left)]),
+    );
+    for (rank, selection) in (1_usize..).zip(&result.results) {
+        let values = figures.iter().map(|figure| figure.of(selection, result.criterion));
+        table.row([rank.to_string()].into_iter().chain(values).chain([list(&selection.measurements)]));
+    }
+    table
+}
+
+pub(super) fn csv<'a>(results: impl IntoIterator<Item = &'a SearchResult>) -> String {
+    let mut csv = Csv::new(search_fields());
+    results.into_iter().flat_map(search_rows).for_each(|row| csv.row(row));
+    csv.finish()
+}
+
+/// The headings of [`search_rows`].
+pub fn search_fields() -> impl Iterator<Item = &'static str> {
+    "n rank measurements average_loss worst_loss score cost criterion uncertainty status lower_bound gap nodes seconds"
+        .split(' ')
+}
+
+/// A CSV row for each subset, or one without a subset if there is none.
+pub fn search_rows(result: &SearchResult) -> impl Iterator<Item = Vec<Cell>> {
+    (0..result.results.len().max(1)).map(move |position| {
+        let selection = result.results.get(position);
+        let figure = |of: fn(&Selection) -> f64| selection.map(of).into();
+        vec![
+            result.n.into(),
+            selection.map(|_| position + 1).into(),
+            selection.map(|selection| selection.measurements.join(", ")).as_deref().into(),
+            figure(|selection| selection.average_loss),
+            figure(|selection| selection.worst_loss),
+            figure(|selection| selection.score),
+            selection.and_then(|selection| selection.cost).into(),
+            result.criterion.as_str().into(),
+            result.uncertainty.as_str().into(),
+            result.status.as_str().into(),
+            result.lower_bound.into(),
+            result.gap.into(),
+            result.nodes.into(),
+            result.seconds.into(),
+        ]
+    })
+}

@@ -1,0 +1,88 @@
+//! One subset, wherever it appears.
+
+use ndarray::ArrayView2;
+use selfopt_loss::{ControlledVariable, Criterion, Model, Selection, Uncertainty};
+use serde_json::{Map, Value, json};
+
+use super::wording;
+use crate::equations::wrapped;
+use crate::table::Align;
+use crate::text::{number, plain, trimmed};
+
+/// One figure that tables give for each subset.
+#[derive(Clone, Copy)]
+pub(super) enum Figure {
+    Score(Criterion),
+    Average,
+    Worst,
+    Cost,
+}
+
+impl Figure {
+    /// The figures worth showing for subsets ranked by `criteria`.
+    pub(super) fn all(model: &Model, criteria: &[Criterion]) -> Vec<Self> {
+        let scores = criteria.iter().filter(|criterion| !wording::is_loss(**criterion)).map(|c| Self::Score(*c));
+        scores.chain([Self::Average, Self::Worst]).chain(model.cost().map(|_| Self::Cost)).collect()
+    }
+
+    pub(super) fn column(self, uncertainty: Uncertainty) -> (String, Align) {
+        let heading = match self {
+            Self::Score(criterion) => wording::criterion(criterion, uncertainty),
+            Self::Average => wording::criterion(Criterion::Average, uncertainty),
+            Self::Worst => wording::criterion(Criterion::Worst, uncertainty),
+            Self::Cost => "cost".to_owned(),
+        };
+        (heading, Align::Right)
+    }
+
+    /// Empty for the score of a criterion other than the one that ranked the subset.
+    pub(super) fn of(self, selection: &Selection, ranked_by: Criterion) -> String {
+        match self {
+            Self::Score(criterion) if criterion == ranked_by => number(selection.score),
+            Self::Score(_) => String::new(),
+            Self::Average => number(selection.average_loss),
+            Self::Worst => number(selection.worst_loss),
+            Self::Cost => selection.cost.map(|cost| trimmed(cost, 10)).unwrap_or_default(),
+        }
+    }
+}
+
+/// The subset's names, and under them labelled values.
+pub(super) fn fields(selection: &Selection, values: &[(String, String)]) -> String {
+    const FIRST: &str = "Measurements";
+    let width = values.iter().map(|field| field.0.len()).fold(FIRST.len(), usize::max);
+    let last = selection.measurements.len() - 1;
+    let names = selection.measurements.iter().enumerate();
+    let names: Vec<String> =
+        names.map(|(i, name)| format!("{}{}", plain(name), if i < last { "," } else { "" })).collect();
+    let lines = values.iter().map(|(label, value)| format!("  {:width$}  {value}\n", wording::capitalised(label)));
+    wrapped(&format!("  {FIRST:width$} "), &names) + &lines.collect::<String>()
+}
+
+pub(super) fn matrix(values: ArrayView2<'_, f64>) -> Value {
+    values.rows().into_iter().map(|row| Value::from(row.to_vec())).collect()
+}
+
+pub(super) fn json(model: &Model, selection: &Selection) -> Value {
+    json!({
+        "measurements": selection.measurements,
+        "indices": selection.indices,
+        "average_loss": selection.average_loss,
+        "worst_loss": selection.worst_loss,
+        "score": selection.score,
+        "cost": selection.cost,
+        "H": matrix(selection.h.view()),
+        "controlled_variables": selection.controlled_variables(model).into_iter().map(controlled).collect::<Value>(),
+    })
+}
+
+fn controlled(variable: ControlledVariable) -> Value {
+    let by_name =
+        |terms: Vec<(String, f64)>| terms.into_iter().map(|(name, value)| (name, value.into())).collect::<Map<_, _>>();
+    json!({
+        "terms": by_name(variable.terms),
+        "feedforward": by_name(variable.feedforward),
+        "nominal_setpoint": variable.nominal_setpoint,
+        "constant": variable.constant,
+    })
+}

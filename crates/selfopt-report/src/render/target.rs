@@ -1,0 +1,46 @@
+//! The fewest or cheapest sensors that meet a loss.
+
+use selfopt_loss::{Criterion, Model, Uncertainty};
+use selfopt_parallel::SearchResult;
+use serde_json::Value;
+
+use super::{Render, search, wording};
+use crate::text::trimmed;
+
+/// A result of `meet_loss`, with the loss that it had to meet.
+#[derive(Debug, Clone, Copy)]
+pub struct LossTarget<'a> {
+    /// The most that the score may be.
+    pub max_loss: f64,
+    /// The answer.
+    pub result: &'a SearchResult,
+}
+
+impl Render for LossTarget<'_> {
+    fn notes(&self, _: &Model) -> Vec<String> {
+        let misleads = (self.result.criterion, self.result.uncertainty) == (Criterion::Average, Uncertainty::Ball);
+        misleads.then(|| wording::BALL_AVERAGE_CAVEAT.to_owned()).into_iter().collect()
+    }
+
+    fn table(&self, model: &Model) -> String {
+        let (criterion, uncertainty) = (self.result.criterion, self.result.uncertainty);
+        let question = format!(
+            "{} measurements with {} at most {}{}",
+            if model.cost().is_some() { "Cheapest" } else { "Fewest" },
+            wording::criterion(criterion, uncertainty),
+            trimmed(self.max_loss, 10),
+            wording::uncertainty(uncertainty),
+        );
+        search::answer(&question, model, self.result)
+    }
+
+    fn json(&self, model: &Model) -> Value {
+        let mut json = self.result.json(model);
+        json["max_loss"] = self.max_loss.into();
+        json
+    }
+
+    fn csv(&self, model: &Model) -> String {
+        self.result.csv(model)
+    }
+}
