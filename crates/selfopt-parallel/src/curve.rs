@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use selfopt_loss::Model;
 
+use crate::question::Question;
 use crate::{SearchError, SearchOptions, SearchResult, Status, search};
 
 /// The best subsets of each size.
@@ -64,5 +65,7 @@ fn check_sizes(model: &Model, sizes: &RangeInclusive<usize>, options: &SearchOpt
         let problem = format!("found {first}..{last}; expected a rising range within {nu}..{ny}");
         return Err(SearchError::option("sizes", problem));
     }
-    sizes.clone().try_for_each(|n| crate::search::check(model, &options.clone().n(n)))
+    let options = options.clone().n(first);
+    let question = Question::new(model, &options)?;
+    sizes.clone().try_for_each(|n| question.check_size(n))
 }

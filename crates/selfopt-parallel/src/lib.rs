@@ -2,10 +2,14 @@
 //!
 //! Programs use this crate through the `selfopt` crate.
 
+mod conflict;
 mod curve;
+mod driver;
 mod error;
 mod monitor;
 mod options;
+mod pool;
+mod question;
 mod result;
 mod search;
 mod state;

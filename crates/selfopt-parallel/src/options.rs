@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use selfopt_loss::{Criterion, Model, Uncertainty};
-use selfopt_search::{Constraints, Method};
+use selfopt_loss::{Combination, Criterion, Model, Uncertainty};
+use selfopt_search::{Constraints, InstructionSet, Method};
 
 use crate::{Monitor, SearchError, SearchState};
 
@@ -25,6 +25,8 @@ pub struct SearchOptions {
     pub criterion: Criterion,
     /// How disturbances and errors are distributed.
     pub uncertainty: Uncertainty,
+    /// How each subset's `H` is chosen; subsets are ranked by their loss under that `H`.
+    pub combination: Combination,
     /// Which bounds to use.
     pub method: Method,
     /// The number of threads; by default all cores.
@@ -40,6 +42,9 @@ pub struct SearchOptions {
     /// Where an earlier search with the same model and question stopped.
     #[doc(hidden)]
     pub resume: Option<SearchState>,
+    /// The vector instructions to use, for tests and benchmarks.
+    #[doc(hidden)]
+    pub instruction_set: InstructionSet,
     /// Good subsets of any size, to start from.
     pub(crate) hints: Vec<Vec<usize>>,
 }
@@ -51,6 +56,7 @@ impl Default for SearchOptions {
             top: 1,
             criterion: Criterion::default(),
             uncertainty: Uncertainty::default(),
+            combination: Combination::default(),
             method: Method::default(),
             threads: None,
             time_limit: None,
@@ -58,6 +64,7 @@ impl Default for SearchOptions {
             constraints: Constraints::default(),
             monitor: Monitor::default(),
             resume: None,
+            instruction_set: InstructionSet::default(),
             hints: Vec::new(),
         }
     }
@@ -80,7 +87,7 @@ impl SearchOptions {
     }
 
     setters!(
-        n: usize, top: usize, criterion: Criterion, uncertainty: Uncertainty, method: Method, threads: usize,
+        n: usize, top: usize, criterion: Criterion, uncertainty: Uncertainty, combination: Combination, method: Method, threads: usize,
         time_limit: Duration, gap: f64, constraints: Constraints, monitor: Monitor,
     );
 

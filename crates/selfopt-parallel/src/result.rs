@@ -1,6 +1,6 @@
 //! What a search found.
 
-use selfopt_loss::{Criterion, Selection, Uncertainty};
+use selfopt_loss::{Combination, Criterion, Selection, Uncertainty};
 
 use crate::SearchState;
 
@@ -38,6 +38,8 @@ pub struct SearchResult {
     pub criterion: Criterion,
     /// How disturbances and errors were distributed.
     pub uncertainty: Uncertainty,
+    /// How each subset's `H` was chosen.
+    pub combination: Combination,
     /// The subset size.
     pub n: usize,
     /// How the search ended.

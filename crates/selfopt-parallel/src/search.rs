@@ -1,51 +1,143 @@
 //! The best subsets of one size.
 
-use selfopt_loss::kernel::{Evaluator, Objective};
-use selfopt_loss::{Model, Selection};
-use selfopt_search::Rules;
+use std::cell::LazyCell;
+use std::time::Instant;
 
-use crate::{SearchError, SearchOptions, SearchResult, SearchState, Status};
+use selfopt_loss::{Combination, Model};
+use selfopt_search::{Feasibility, Incumbents, Judge, LocalSearch, Method, Problem, Rescore, Subtree};
 
-pub(crate) fn check(model: &Model, options: &SearchOptions) -> Result<(), SearchError> {
-    options.checked_size(model).map(drop)
+use crate::conflict::explain_conflict;
+use crate::driver::Driver;
+use crate::question::Question;
+use crate::result::relative_gap;
+use crate::{Progress, SearchError, SearchOptions, SearchResult, SearchState, Status};
+
+/// Finds the best subsets of one size, and proves them best.
+pub fn search(model: &Model, options: &SearchOptions) -> Result<SearchResult, SearchError> {
+    let started = Instant::now();
+    let question = Question::new(model, options)?;
+    let mut result = answer(&question, Goal::best(options), started);
+    if result.status == Status::Infeasible {
+        result.conflict = Some(explain_conflict(&question));
+    }
+    Ok(result)
 }
 
-/// Finds the best subsets of one size.
-pub fn search(model: &Model, options: &SearchOptions) -> Result<SearchResult, SearchError> {
-    let started = std::time::Instant::now();
-    let n = options.checked_size(model)?;
-    let objective = Objective::new(model, options.criterion, options.uncertainty).map_err(SearchError::Model)?;
-    let rules = Rules::new(model, &options.constraints).map_err(SearchError::Option)?;
-    let mut evaluator = Evaluator::new(&objective.design);
-    let (mut subset, mut found, mut nodes): (Vec<usize>, _, _) = ((0..n).collect(), Vec::new(), 0);
-    loop {
-        nodes += 1;
-        let value = evaluator.value(&subset, objective.measure);
-        if value.is_finite() && rules.allows(&subset) {
-            found.insert(found.partition_point(|other: &(f64, _)| other.0 <= value), (value, subset.clone()));
-            found.truncate(options.top);
-        }
-        let Some(i) = (0..n).rfind(|&i| subset[i] < model.ny() - n + i) else { break };
-        subset[i] += 1;
-        (i + 1..n).for_each(|j| subset[j] = subset[j - 1] + 1);
+/// Which subsets a run is after.
+#[derive(Clone, Copy)]
+pub(crate) struct Goal {
+    pub top: usize,
+    pub gap: f64,
+    /// In the criterion's units.
+    pub ceiling: f64,
+}
+
+impl Goal {
+    pub fn best(options: &SearchOptions) -> Self {
+        Self { top: options.top, gap: options.gap, ceiling: f64::INFINITY }
     }
+
+    /// With a gap of 1, the first subset found ends the search.
+    pub fn any_under(ceiling: f64) -> Self {
+        Self { top: 1, gap: 1.0, ceiling }
+    }
+}
+
+pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> SearchResult {
+    let (options, n, factor) = (question.options, question.n, question.factor());
+    let rescore = |subset: &[usize]| question.rescore(subset);
+    let rescore = (options.combination != Combination::Optimal).then_some::<Rescore<'_>>(&rescore);
+    let problem = Problem::new(&question.objective, &question.rules, n, options.method, options.instruction_set, rescore);
+    let incumbents = Incumbents::new(goal.top, goal.gap, goal.ceiling / factor);
+    let (earlier_nodes, earlier_seconds) = options.resume.as_ref().map_or((0, 0.0), |state| (state.nodes, state.seconds));
+    let seconds = || earlier_seconds + started.elapsed().as_secs_f64();
+    let stop = || options.monitor.is_interrupted() || options.time_limit.is_some_and(|limit| started.elapsed() >= limit);
+
+    // Not every method tracks a bound, but no subset beats all the sensors together.
+    let floor = LazyCell::new(|| {
+        let all = problem.root().map(|root| [&root.included[..], &root.candidates].concat());
+        all.map_or(0.0, |all| Judge::new(&problem, &incumbents).bound(&all) * (1.0 - 1e-9))
+    });
+    let best = || incumbents.best().map_or(f64::INFINITY, |best| best.0);
+    let proved = |open_bound: f64| {
+        let set_aside = if options.method == Method::Exhaustive { f64::INFINITY } else { incumbents.cutoff() };
+        (if open_bound.is_finite() { open_bound.max(*floor) } else { open_bound }).min(set_aside).min(best())
+    };
+    let report = |open_bound: f64, nodes: u64| {
+        options.monitor.report(|| {
+            let (best, lower_bound) = (best() * factor, proved(open_bound) * factor);
+            Progress { n, best, lower_bound, gap: relative_gap(best, lower_bound), nodes: earlier_nodes + nodes, seconds: seconds() }
+        });
+    };
+
+    let begin = !options.monitor.is_interrupted();
+    let open = starting_point(question, &problem, &incumbents, begin, &stop);
+    let driver = Driver { problem: &problem, incumbents: &incumbents, threads: options.threads, stop: &stop, earlier_nodes };
+    let (mut open, nodes) = if begin { driver.run(open, &report) } else { (open, 0) };
+    open.retain(|subtree| options.method == Method::Exhaustive || subtree.bound < incumbents.cutoff());
+
+    let ranked = incumbents.ranked();
+    let status = match (open.is_empty(), ranked.is_empty()) {
+        (true, true) => Status::Infeasible,
+        (true, false) => Status::Optimal,
+        (false, _) if options.monitor.is_interrupted() => Status::Interrupted,
+        (false, _) => Status::TimeLimit,
+    };
+    let lower_bound = if status == Status::Infeasible { f64::INFINITY } else { proved(least_bound(&open)) };
+    let gap = relative_gap(best(), lower_bound);
     let select = |(value, subset): &(f64, Vec<usize>)| {
-        let mut selection = Selection::optimal(model, subset, options.uncertainty)?;
-        selection.score = value * objective.factor(n);
+        let mut selection = question.select(subset)?;
+        selection.score = value * factor;
         Some(selection)
     };
-    let results: Vec<Selection> = found.iter().filter_map(select).collect();
-    Ok(SearchResult {
+    let results = ranked.iter().filter_map(select).collect();
+    let (nodes, seconds) = (earlier_nodes + nodes, seconds());
+    SearchResult {
         criterion: options.criterion,
         uncertainty: options.uncertainty,
+        combination: options.combination,
         n,
-        status: if results.is_empty() { Status::Infeasible } else { Status::Optimal },
-        lower_bound: results.first().map_or(f64::INFINITY, |best| best.score),
-        gap: 0.0,
+        status,
+        lower_bound: lower_bound * factor,
+        // Rounding must not take a finished search past the gap that it was given.
+        gap: if status == Status::Optimal { gap.min(goal.gap) } else { gap },
         nodes,
-        seconds: started.elapsed().as_secs_f64(),
+        seconds,
         results,
         conflict: None,
-        state: SearchState::default(),
-    })
+        state: SearchState { incumbents: ranked.into_iter().map(|entry| entry.1).collect(), open, nodes, seconds },
+    }
+}
+
+fn least_bound(open: &[Subtree]) -> f64 {
+    open.iter().map(|subtree| subtree.bound).fold(f64::INFINITY, f64::min)
+}
+
+/// Fills `incumbents` from the saved state or, if `search_locally`, by heuristics. Returns what is open.
+fn starting_point(question: &Question<'_>, problem: &Problem<'_>, incumbents: &Incumbents, search_locally: bool, stop: &dyn Fn() -> bool) -> Vec<Subtree> {
+    let options = question.options;
+    if let Some(state) = &options.resume {
+        let mut judge = Judge::new(problem, incumbents);
+        for subset in &state.incumbents {
+            judge.offer(subset.iter().copied());
+        }
+        return state.open.clone();
+    }
+    if search_locally && options.method != Method::Exhaustive {
+        let mut starts = options.hints.clone();
+        if question.rules.has_limits() {
+            match question.rules.feasibility(question.model.ny(), question.n) {
+                Feasibility::Met(subset) => starts.push(subset),
+                Feasibility::Impossible => return Vec::new(),
+                Feasibility::Unknown => {}
+            }
+        }
+        if starts.is_empty() {
+            starts.push(Vec::new());
+        }
+        if let Some(mut local_search) = LocalSearch::new(problem, incumbents, 0) {
+            starts.iter().for_each(|start| local_search.improve(start, stop));
+        }
+    }
+    problem.root().cloned().into_iter().collect()
 }

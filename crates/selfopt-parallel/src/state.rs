@@ -14,8 +14,6 @@ pub struct SearchState {
     pub incumbents: Vec<Vec<usize>>,
     /// The subtrees not yet explored.
     pub open: Vec<Subtree>,
-    /// The least bound of what was set aside as a tie within the gap, in the subtrees' units.
-    pub tied_bound: Option<f64>,
     /// The nodes visited so far; a resumed search counts on from here.
     pub nodes: u64,
     /// The time spent so far; a resumed search counts on from here, but its time limit starts afresh.

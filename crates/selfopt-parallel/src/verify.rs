@@ -3,6 +3,7 @@
 use selfopt_loss::Model;
 use selfopt_search::Method;
 
+use crate::question::Question;
 use crate::{SearchError, SearchOptions, SearchResult, search};
 
 /// Evaluations of tied subsets may differ by this share.
@@ -23,7 +24,7 @@ pub struct Verification {
 /// Answers one question by `options.method` and by enumeration. A time limit applies to each.
 pub fn verify(model: &Model, options: &SearchOptions) -> Result<Verification, SearchError> {
     let exhaustive = options.clone().method(Method::Exhaustive);
-    crate::search::check(model, &exhaustive)?;
+    Question::new(model, &exhaustive)?;
     let (search, enumeration) = (search(model, options)?, search(model, &exhaustive)?);
     let mut pairs = search.results.iter().zip(&enumeration.results);
     let agrees = !search.status.stopped_early()

@@ -101,6 +101,17 @@ impl Design {
         &self.rows[i * self.width..][..self.width]
     }
 
+    /// Factorises the subset's rows above those of the prior. False if the subset is singular.
+    pub fn factorise(&self, subset: &[usize], qr: &mut StiffQr) -> bool {
+        if self.rank_of(subset.iter().copied(), qr) < self.nu {
+            return false;
+        }
+        qr.start(self.width);
+        subset.iter().for_each(|&i| qr.push(self.row(i).iter().copied()));
+        (self.nu..self.width).for_each(|j| qr.push((0..self.width).map(|column| f64::from(column == j))));
+        qr.factorise() == self.width
+    }
+
     /// The rank of the whole of `Gy`.
     pub(crate) fn gain_rank(&self) -> usize {
         self.rank_of(0..self.ny(), &mut StiffQr::default())
@@ -135,7 +146,7 @@ fn balanced_gain(model: &Candidates) -> Array2<f64> {
     if let Some(juu) = &model.juu {
         return &model.gy / juu.diag().mapv(f64::sqrt);
     }
-    let spans = model.f.dot(&model.wd).map_axis(Axis(1), |row| dense::length(row)) + &model.noise.independent;
+    let spans = model.f.dot(&model.wd).map_axis(Axis(1), dense::length) + &model.noise.independent;
     let scale_of = |column: ndarray::ArrayView1<'_, f64>| {
         typical_power_of_two(spans.iter().zip(column).map(|(span, g)| span / g.abs()))
     };

@@ -32,17 +32,10 @@ impl<'a> Evaluator<'a> {
 
     /// Prepares [`Self::measure`] and [`Self::combination`]. False if the subset is singular.
     pub(crate) fn factorise(&mut self, subset: &[usize]) -> bool {
-        let (nu, width) = (self.design.nu(), self.design.width());
-        if self.design.rank_of(subset.iter().copied(), &mut self.qr) < nu {
+        if !self.design.factorise(subset, &mut self.qr) {
             return false;
         }
-        self.qr.start(width);
-        subset.iter().for_each(|&i| self.qr.push(self.design.row(i).iter().copied()));
-        (nu..width).for_each(|j| self.qr.push((0..width).map(|column| f64::from(column == j))));
-        if self.qr.factorise() < width {
-            return false;
-        }
-        for (input, column) in self.root.chunks_exact_mut(width).enumerate() {
+        for (input, column) in self.root.chunks_exact_mut(self.design.width()).enumerate() {
             self.qr.solve_transposed(|j| f64::from(j == input), column);
         }
         true

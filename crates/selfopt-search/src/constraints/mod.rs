@@ -1,9 +1,15 @@
 //! Limits on which sensors may be chosen together.
 
+mod feasibility;
+mod limit;
+mod propagation;
 mod rules;
 
 use std::ops::RangeInclusive;
 
+pub use feasibility::Feasibility;
+pub(crate) use limit::Limit;
+pub(crate) use propagation::Choice;
 pub use rules::{GroupRule, Rules};
 
 /// Limits on which sensors may be chosen together, by name.

@@ -3,6 +3,7 @@
 use selfopt_loss::{Model, ModelError};
 
 use super::Constraints;
+use crate::Subtree;
 
 /// Prices such as 0.1 + 0.2 must fit a budget of 0.3.
 const BUDGET_ROUNDING: f64 = 1e-12;
@@ -18,6 +19,8 @@ pub struct GroupRule {
     pub least: usize,
     /// The most members.
     pub most: usize,
+    /// Whether it belongs to a family of groups that share no member.
+    pub(super) disjoint: bool,
 }
 
 /// [`Constraints`] by position in the model.
@@ -53,7 +56,7 @@ impl Rules {
         Ok(Self {
             required: positions(model, "require", &constraints.required)?,
             excluded: positions(model, "exclude", &constraints.excluded)?,
-            groups: groups.collect::<Result<_, _>>()?,
+            groups: mark_disjoint(groups.collect::<Result<_, _>>()?),
             prices,
             budget,
         })
@@ -67,6 +70,24 @@ impl Rules {
             && self.price(subset) <= self.budget
     }
 
+    /// All the subsets that the required and excluded measurements leave, if there are any.
+    pub fn root(&self, ny: usize, n: usize) -> Option<Subtree> {
+        let listed = |list: &[usize], i: &usize| list.binary_search(i).is_ok();
+        let candidates: Vec<usize> = (0..ny).filter(|i| !listed(&self.required, i) && !listed(&self.excluded, i)).collect();
+        let fits = (self.required.len()..=self.required.len() + candidates.len()).contains(&n);
+        let consistent = !self.required.iter().any(|i| listed(&self.excluded, i));
+        (fits && consistent).then(|| Subtree { included: self.required.clone(), candidates, bound: 0.0 })
+    }
+
+    /// Whether there are group counts or a budget.
+    pub fn has_limits(&self) -> bool {
+        !self.groups.is_empty() || self.budget.is_finite()
+    }
+
+    pub(crate) fn same_groups(&self, first: usize, second: usize) -> bool {
+        self.groups.iter().all(|group| group.holds[first] == group.holds[second])
+    }
+
     pub(crate) fn price(&self, subset: &[usize]) -> f64 {
         subset.iter().filter_map(|&i| self.prices.get(i)).sum()
     }
@@ -76,6 +97,20 @@ impl GroupRule {
     pub(crate) fn count(&self, measurements: &[usize]) -> usize {
         measurements.iter().filter(|&&i| self.holds[i]).count()
     }
+}
+
+/// Smallest first, so that one group of everything does not shut out the others.
+fn mark_disjoint(mut groups: Vec<GroupRule>) -> Vec<GroupRule> {
+    let mut taken = vec![false; groups.first().map_or(0, |group| group.holds.len())];
+    let mut by_size: Vec<&mut GroupRule> = groups.iter_mut().collect();
+    by_size.sort_by_cached_key(|group| group.holds.iter().filter(|&&holds| holds).count());
+    for group in by_size {
+        group.disjoint = !group.holds.iter().zip(&taken).any(|(holds, taken)| holds & taken);
+        if group.disjoint {
+            taken.iter_mut().zip(&group.holds).for_each(|(taken, holds)| *taken |= holds);
+        }
+    }
+    groups
 }
 
 fn positions(model: &Model, key: &str, names: &[String]) -> Result<Vec<usize>, ModelError> {
@@ -103,5 +138,5 @@ fn group_rule(model: &Model, name: &str, least: usize, most: usize) -> Result<Gr
     }
     let mut holds = vec![false; model.ny()];
     members.iter().for_each(|&i| holds[i] = true);
-    Ok(GroupRule { name: name.to_owned(), holds, least, most })
+    Ok(GroupRule { name: name.to_owned(), holds, least, most, disjoint: false })
 }

@@ -1,0 +1,43 @@
+//! Names the constraints that cannot be met together.
+
+use std::time::{Duration, Instant};
+
+use selfopt_loss::Combination;
+use selfopt_search::{Constraints, Feasibility, Method};
+
+use crate::Status;
+use crate::question::Question;
+use crate::search::{Goal, answer};
+
+/// The explanation of an infeasible search may take about this long.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// Drops each constraint in turn, and keeps it only if the rest can then be met. What remains is a
+/// conflict from which nothing can be left out, unless time ran out first.
+pub(crate) fn explain_conflict(question: &Question<'_>) -> String {
+    let (started, n) = (Instant::now(), question.n);
+    let by_counts = |question: &Question<'_>| question.rules.feasibility(question.model.ny(), n) == Feasibility::Impossible;
+    let counts_conflict = by_counts(question);
+    let cannot_be_met = |parts: &[(String, Constraints)]| {
+        let constraints = parts.iter().fold(Constraints::new(), |all, part| all.and(&part.1));
+        let mut options = question.options.clone().constraints(constraints).method(Method::Auto).time_limit(PATIENCE);
+        (options.resume, options.combination) = (None, Combination::Optimal);
+        let Ok(trial) = Question::new(question.model, &options) else { return false };
+        if counts_conflict { by_counts(&trial) } else { answer(&trial, Goal::any_under(f64::INFINITY), started).status == Status::Infeasible }
+    };
+    let mut parts = question.options.constraints.parts();
+    for position in (0..parts.len()).rev().take_while(|_| started.elapsed() < PATIENCE) {
+        let part = parts.remove(position);
+        if !cannot_be_met(&parts) {
+            parts.insert(position, part);
+        }
+    }
+    let names: Vec<&str> = parts.iter().map(|part| part.0.as_str()).collect();
+    let subject = format!("no subset of {n} measurement{}", if n == 1 { "" } else { "s" });
+    match (names.len(), counts_conflict) {
+        (0, _) => format!("{subject} can control every input"),
+        (1, true) => format!("{subject} meets {}", names[0]),
+        (_, true) => format!("{subject} meets these together: {}", names.join(", ")),
+        (_, false) => format!("{subject} can control every input under {}", names.join(", ")),
+    }
+}

@@ -1,0 +1,72 @@
+//! A search's options, checked against the model.
+
+use selfopt_loss::kernel::Objective;
+use selfopt_loss::{Combination, Criterion, Model, Selection};
+use selfopt_search::{Method, Rules, Subtree, count_subsets};
+
+use crate::{SearchError, SearchOptions, SearchState};
+
+const MOST_ENUMERATED: f64 = 1e10;
+
+pub(crate) struct Question<'a> {
+    pub model: &'a Model,
+    pub options: &'a SearchOptions,
+    pub n: usize,
+    pub objective: Objective,
+    pub rules: Rules,
+}
+
+impl<'a> Question<'a> {
+    pub fn new(model: &'a Model, options: &'a SearchOptions) -> Result<Self, SearchError> {
+        let n = options.checked_size(model)?;
+        let objective = Objective::new(model, options.criterion, options.uncertainty)
+            .map_err(|error| if error.key() == "uncertainty" { SearchError::Option(error) } else { SearchError::Model(error) })?;
+        if options.combination != Combination::Optimal && !matches!(options.criterion, Criterion::Average | Criterion::Worst) {
+            let problem = format!("{} does not go with the {} criterion; expected average or worst", options.combination, options.criterion);
+            return Err(SearchError::option("combination", problem));
+        }
+        let rules = Rules::new(model, &options.constraints).map_err(SearchError::Option)?;
+        let question = Self { model, options, n, objective, rules };
+        question.check_size(n)?;
+        options.resume.as_ref().map_or(Ok(()), |state| question.check_state(state))?;
+        Ok(question)
+    }
+
+    /// Refuses to enumerate too many subsets of size `n`.
+    pub fn check_size(&self, n: usize) -> Result<(), SearchError> {
+        let root = (self.options.method == Method::Exhaustive).then(|| self.rules.root(self.model.ny(), n)).flatten();
+        let Some(root) = root else { return Ok(()) };
+        match count_subsets(root.candidates.len(), n - root.included.len()) {
+            (count, _) if count <= MOST_ENUMERATED => Ok(()),
+            (count, _) if count < 1e14 => Err(SearchError::TooManySubsets { count: format!("{count}") }),
+            (_, power) => Err(SearchError::TooManySubsets { count: format!("{:.2}e{}", 10_f64.powf(power.fract()), power.floor()) }),
+        }
+    }
+
+    fn check_state(&self, state: &SearchState) -> Result<(), SearchError> {
+        let is_set = |mut sensors: Vec<usize>| {
+            sensors.sort_unstable();
+            sensors.is_sorted_by(|a, b| a < b) && sensors.last().is_none_or(|&last| last < self.model.ny())
+        };
+        let is_subtree = |Subtree { included, candidates, bound }: &Subtree| bound.is_finite() && is_set([&included[..], candidates].concat());
+        if state.incumbents.iter().all(|subset| subset.len() == self.n && is_set(subset.clone())) && state.open.iter().all(is_subtree) {
+            return Ok(());
+        }
+        Err(SearchError::option("resume", "the saved search does not fit this model and subset size"))
+    }
+
+    /// Turns the design's units into the criterion's.
+    pub fn factor(&self) -> f64 {
+        self.objective.factor(self.n)
+    }
+
+    pub fn select(&self, subset: &[usize]) -> Option<Selection> {
+        Selection::with_combination(self.model, subset, self.options.uncertainty, self.options.combination)
+    }
+
+    /// The subset's loss under the chosen combination, in the design's units.
+    pub fn rescore(&self, subset: &[usize]) -> f64 {
+        let loss = |selection: Selection| if self.options.criterion == Criterion::Worst { selection.worst_loss } else { selection.average_loss };
+        self.select(subset).map_or(f64::INFINITY, loss) / self.factor()
+    }
+}

@@ -1,0 +1,104 @@
+//! Coordinates in which a set of sensors carries unit information.
+//!
+//! In a frame, `A(sensors) = I`, so every matrix that the search forms below it lies between 0 and
+//! `I`, and every rounding error is smaller than a fixed ridge. Adding that ridge overstates the
+//! information by more than rounding can understate it. Bounds computed in a frame therefore hold
+//! however ill-conditioned the subset is; they only weaken, and a new frame restores them.
+
+use selfopt_loss::kernel::{Design, StiffQr};
+
+use super::{LANES, Line, Panel};
+
+/// A candidate that alone carries all but this much of some direction is as good as a constraint.
+const STIFF: f64 = 1e-7;
+
+#[derive(Debug)]
+pub(crate) struct Frame {
+    /// `nu + nd`.
+    pub width: usize,
+    pub nu: usize,
+    /// How many sensors the frame was made for.
+    pub sensors: usize,
+    pub ridge: f64,
+    /// Sensors whose leverage is all but 1.
+    pub stiff: Vec<usize>,
+    /// The information with no sensors, and `K K'`: square matrices, a padded row after another.
+    pub prior: Vec<Line>,
+    pub input_gram: Vec<Line>,
+    /// `K'`, a row for each input.
+    pub inputs: Panel,
+    /// A padded row for each sensor of the model; zero for those outside the frame.
+    rows: Vec<Line>,
+}
+
+impl Frame {
+    /// `None` if even all of `sensors` together cannot control every input.
+    pub fn new(design: &Design, sensors: &[usize]) -> Option<Self> {
+        let (nu, width) = (design.nu(), design.width());
+        let mut qr = StiffQr::default();
+        if !design.factorise(sensors, &mut qr) {
+            return None;
+        }
+        let stride = width.div_ceil(LANES);
+        let mut rows = vec![Line::default(); design.ny() * stride];
+        let mut prior_rows = vec![0.0; (width - nu) * width];
+        let mut unit = vec![0.0; width];
+        for column in 0..width {
+            unit.fill(0.0);
+            unit[column] = 1.0;
+            let q = qr.apply_q(&unit);
+            for (&sensor, cell) in sensors.iter().zip(&q) {
+                rows[sensor * stride + column / LANES].0[column % LANES] = *cell;
+            }
+            prior_rows.chunks_exact_mut(width).zip(&q[sensors.len()..]).for_each(|(row, cell)| row[column] = *cell);
+        }
+        let mut input_rows = vec![0.0; nu * width];
+        let mut inputs = Panel::default();
+        inputs.reset(nu, width);
+        for (input, row) in input_rows.chunks_exact_mut(width).enumerate() {
+            qr.solve_transposed(|column| f64::from(column == input), row);
+            inputs.write_row(input, row);
+        }
+        let mut frame = Self {
+            width,
+            nu,
+            sensors: sensors.len(),
+            // Covers forming the matrix from its rows, factorising it, and `Tableau`'s limit of updates.
+            ridge: f64::EPSILON * (256 + 16 * width + sensors.len()) as f64,
+            stiff: Vec::new(),
+            prior: gram(&prior_rows, width),
+            input_gram: gram(&input_rows, width),
+            inputs,
+            rows,
+        };
+        frame.stiff = sensors.iter().copied().filter(|&i| frame.row(i).iter().map(|x| x * x).sum::<f64>() > 1.0 - STIFF).collect();
+        Some(frame)
+    }
+
+    /// The lines in one padded row.
+    #[inline(always)]
+    pub fn stride(&self) -> usize {
+        self.width.div_ceil(LANES)
+    }
+
+    #[inline(always)]
+    pub fn padded_row(&self, sensor: usize) -> &[Line] {
+        &self.rows[sensor * self.stride()..][..self.stride()]
+    }
+
+    #[inline(always)]
+    pub fn row(&self, sensor: usize) -> &[f64] {
+        &bytemuck::cast_slice(self.padded_row(sensor))[..self.width]
+    }
+}
+
+fn gram(rows: &[f64], width: usize) -> Vec<Line> {
+    let stride = width.div_ceil(LANES);
+    let mut gram = vec![Line::default(); width * stride];
+    for row in rows.chunks_exact(width) {
+        for (target, factor) in gram.chunks_exact_mut(stride).zip(row) {
+            bytemuck::cast_slice_mut::<Line, f64>(target).iter_mut().zip(row).for_each(|(cell, x)| *cell += factor * x);
+        }
+    }
+    gram
+}

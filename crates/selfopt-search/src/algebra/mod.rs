@@ -1,0 +1,14 @@
+//! The hot path's linear algebra. It knows nothing of bounds or of the tree.
+
+mod factorise;
+mod frame;
+mod panel;
+mod simd;
+mod tableau;
+
+pub(crate) use factorise::{Factoriser, Recipe};
+pub(crate) use frame::Frame;
+pub(crate) use panel::{Compaction, Panel, Reflector};
+pub use simd::InstructionSet;
+pub(crate) use simd::{Largest, LANES, Lanes, Line, Vectors, vectorised};
+pub(crate) use tableau::Tableau;

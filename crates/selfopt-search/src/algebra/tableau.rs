@@ -1,0 +1,238 @@
+//! The candidates' rows, whitened by an information matrix that changes by rank one.
+//!
+//! For `A = R'R` and targets `K C`, a candidate's row holds `w = R^-T a`, its pull `u = C' K' A^-1 a`,
+//! its leverage `|w|^2` and its score `|u|^2`. Giving it `t` more weight lowers `tr(C' X C)` by
+//! `t score / (1 + t leverage)`. Updates act on the square root, so their errors stay within the
+//! frame's ridge.
+
+use pulp::Simd;
+
+use super::{Compaction, InstructionSet, LANES, Line, Panel, Reflector, Vectors, vectorised};
+
+/// The frame's ridge allows for this many updates between factorisations.
+const MOST_UPDATES: u32 = 128;
+/// The value is updated by subtraction, so it may fall only this far below its peak.
+const LEAST_SHARE_OF_PEAK: f64 = 1e-3;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Tableau {
+    /// A row for each candidate: the leverage, the score, `w`, then `u`.
+    pub(super) rows: Panel,
+    /// The same for each column of `K`, so that its pulls are `X C`; kept if asked for.
+    pub(super) inputs: Panel,
+    /// `C' X C`; kept if asked for.
+    pub(super) spread: Panel,
+    pub(super) keeps_inputs: bool,
+    pub(super) keeps_spread: bool,
+    pub(super) width: usize,
+    pub(super) targets: usize,
+    pub(super) value: f64,
+    pub(super) peak: f64,
+    /// Roughly the norm of `A^-1` in the frame; each update can only overstate it.
+    pub(super) condition: f64,
+    pub(super) updates: u32,
+    pub(super) current: bool,
+    pub(super) pivot: Vec<f64>,
+}
+
+impl Tableau {
+    pub const LEVERAGE: usize = 0;
+    pub const SCORE: usize = 1;
+    pub(super) const WHITENED: usize = 2;
+
+    /// Whether it matches the node. If not, factorise it again before use.
+    #[inline]
+    pub fn is_current(&self) -> bool {
+        self.current
+    }
+
+    #[inline]
+    pub fn invalidate(&mut self) {
+        self.current = false;
+    }
+
+    /// Whether it has had no update since it was factorised.
+    #[inline]
+    pub fn is_fresh(&self) -> bool {
+        self.updates == 0
+    }
+
+    /// `tr(C' X C)`.
+    #[inline]
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    #[inline]
+    pub fn condition(&self) -> f64 {
+        self.condition
+    }
+
+    #[inline(always)]
+    pub fn rows(&self) -> &Panel {
+        &self.rows
+    }
+
+    #[inline(always)]
+    pub fn spread(&self) -> &Panel {
+        &self.spread
+    }
+
+    #[inline(always)]
+    pub fn leverage(&self, slot: usize) -> f64 {
+        self.rows.get(slot, Self::LEVERAGE)
+    }
+
+    #[inline(always)]
+    pub fn score(&self, slot: usize) -> f64 {
+        self.rows.get(slot, Self::SCORE)
+    }
+
+    #[inline(always)]
+    pub(super) fn pulls(&self) -> usize {
+        Self::WHITENED + self.width
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.current = other.current;
+        if !other.current {
+            return;
+        }
+        self.rows.copy_from(&other.rows);
+        if other.keeps_inputs {
+            self.inputs.copy_from(&other.inputs);
+        }
+        if other.keeps_spread {
+            self.spread.copy_from(&other.spread);
+        }
+        (self.keeps_inputs, self.keeps_spread) = (other.keeps_inputs, other.keeps_spread);
+        (self.width, self.targets, self.updates) = (other.width, other.targets, other.updates);
+        (self.value, self.peak, self.condition) = (other.value, other.peak, other.condition);
+        self.pivot.resize(other.pivot.len(), 0.0);
+    }
+
+    pub fn compact(&mut self, compaction: &Compaction) {
+        if self.current {
+            self.rows.compact(compaction, 0..self.pulls() + self.targets);
+        }
+    }
+
+    /// Picks the candidate that [`Self::couplings`] refers to.
+    #[inline(always)]
+    pub fn choose_pivot(&mut self, slot: usize) {
+        let used = self.pulls() + self.targets;
+        self.rows.read_row(slot, &mut self.pivot[..used]);
+    }
+
+    /// `w . w_pivot` and `u . u_pivot` for one block of [`Self::rows`].
+    #[inline(always)]
+    pub fn couplings<S: Simd>(&self, v: Vectors<S>, block: &[Line]) -> [super::Lanes<S>; 2] {
+        let (whitened, pulls) = block[Self::WHITENED..self.pulls() + self.targets].split_at(self.width);
+        [v.dot(whitened, &self.pivot[Self::WHITENED..]), v.dot(pulls, &self.pivot[self.pulls()..])]
+    }
+
+    /// Adds `change a a'` to `A`. If that would cost accuracy, it stops being current instead.
+    pub fn reweight(&mut self, set: InstructionSet, slot: usize, change: f64) {
+        if self.current {
+            vectorised!(set, |v| self.reweight_with(v, slot, change));
+        }
+    }
+
+    #[inline(always)]
+    fn reweight_with<S: Simd>(&mut self, v: Vectors<S>, slot: usize, change: f64) {
+        self.choose_pivot(slot);
+        let (w, u) = self.pivot[Self::WHITENED..self.pulls() + self.targets].split_at(self.width);
+        let denominator = 1.0 + change * self.pivot[Self::LEVERAGE];
+        let shrink = change / denominator;
+        self.value -= shrink * self.pivot[Self::SCORE];
+        self.peak = self.peak.max(self.value);
+        self.condition *= (1.0 / denominator).max(1.0);
+        self.updates += 1;
+        self.current = denominator > 1e-9 && self.updates <= MOST_UPDATES && self.value >= LEAST_SHARE_OF_PEAK * self.peak;
+        if !self.current {
+            return;
+        }
+        let root_shrink = change / (denominator + denominator.sqrt());
+        update_rows(v, &mut self.rows, [w, u], [root_shrink, shrink]);
+        if self.keeps_inputs {
+            update_rows(v, &mut self.inputs, [w, u], [root_shrink, shrink]);
+        }
+        if self.keeps_spread {
+            for (block, entries) in self.spread.blocks_mut().zip(u.chunks(LANES)) {
+                v.add_outer(block, v.load(&padded(entries)) * -shrink, u);
+            }
+        }
+    }
+
+    /// Reflects the targets, and drops the last of them. Needs the spread.
+    pub fn drop_target(&mut self, set: InstructionSet, reflector: &Reflector) {
+        if !self.current {
+            return;
+        }
+        let (pulls, normal) = (self.pulls(), &reflector.normal[..]);
+        self.targets -= 1;
+        let kept = self.targets;
+        vectorised!(set, |v| {
+            for block in self.rows.blocks_mut() {
+                let along = v.dot(&block[pulls..=pulls + kept], normal) * -reflector.scale;
+                v.add_outer(&mut block[pulls..pulls + kept], along, normal);
+                block[Self::SCORE] = v.squared(&block[pulls..pulls + kept]).line;
+            }
+            // From both sides: X - n y' - y n', with y = scale (X n - scale (n' X n) n / 2).
+            let mut curvature = 0.0;
+            for ((block, entries), y) in self.spread.blocks().zip(normal.chunks(LANES)).zip(self.pivot.chunks_exact_mut(LANES)) {
+                let product = v.dot(&block[..=kept], normal) * reflector.scale;
+                curvature += (product * v.load(&padded(entries))).sum();
+                y.copy_from_slice(&product.line.0);
+            }
+            let y = &mut self.pivot[..=kept];
+            y.iter_mut().zip(normal).for_each(|(y, n)| *y -= 0.5 * reflector.scale * curvature * n);
+            for ((block, normal_part), y_part) in self.spread.blocks_mut().zip(normal.chunks(LANES)).zip(y.chunks(LANES)) {
+                v.add_outer(&mut block[..kept], v.load(&padded(normal_part)) * -1.0, y);
+                v.add_outer(&mut block[..kept], v.load(&padded(y_part)) * -1.0, normal);
+            }
+        });
+        self.spread.truncate(kept);
+        self.value = (0..kept).map(|i| self.spread.get(i, i)).sum();
+        self.current = self.value >= LEAST_SHARE_OF_PEAK * self.peak;
+    }
+
+    /// `|X C|^2`. Needs the inputs.
+    pub fn squared_input_pulls(&self) -> f64 {
+        (0..self.inputs.rows()).map(|input| self.inputs.get(input, Self::SCORE)).sum()
+    }
+
+    /// An entry of `X C`. Needs the inputs.
+    #[inline]
+    pub fn input_pull(&self, input: usize, target: usize) -> f64 {
+        self.inputs.get(input, self.pulls() + target)
+    }
+}
+
+#[inline(always)]
+fn padded(entries: &[f64]) -> Line {
+    Line(std::array::from_fn(|lane| entries.get(lane).copied().unwrap_or(0.0)))
+}
+
+#[inline(always)]
+fn update_rows<S: Simd>(v: Vectors<S>, rows: &mut Panel, [w, u]: [&[f64]; 2], [root_shrink, shrink]: [f64; 2]) {
+    for block in rows.blocks_mut() {
+        let (totals, rest) = block.split_at_mut(Tableau::WHITENED);
+        let (whitened, pulls) = rest.split_at_mut(w.len());
+        let coupling = v.dot(whitened, w);
+        let (along, mut leverage) = (coupling * -root_shrink, v.splat(0.0));
+        for (column, factor) in whitened.iter_mut().zip(w) {
+            let updated = along.mul_add(v.splat(*factor), v.load(column));
+            leverage = updated.mul_add(updated, leverage);
+            *column = updated.line;
+        }
+        let (along, mut score) = (coupling * -shrink, v.splat(0.0));
+        for (column, factor) in pulls.iter_mut().zip(u) {
+            let updated = along.mul_add(v.splat(*factor), v.load(column));
+            score = updated.mul_add(updated, score);
+            *column = updated.line;
+        }
+        totals[Tableau::LEVERAGE] = leverage.line;
+        totals[Tableau::SCORE] = score.line;
+    }
+}

@@ -1,0 +1,75 @@
+//! What the constraints alone say about a node.
+
+use super::{GroupRule, Rules};
+use crate::bounds::{Finding, Verdicts};
+
+/// A node with `places` open places, no more than its candidates and at least one.
+pub(crate) struct Choice<'a> {
+    pub included: &'a [usize],
+    pub candidates: &'a [usize],
+    pub places: usize,
+}
+
+impl Rules {
+    /// Prunes a node that cannot meet the constraints, or decides the candidates that they force.
+    pub(crate) fn propagate(&self, choice: &Choice<'_>, verdicts: &mut Verdicts, prices: &mut Vec<f64>) -> Finding {
+        // Over the groups that share no member: the places that they need, and the most they can take.
+        let (mut needed, mut capacity) = (0, choice.candidates.len());
+        for group in &self.groups {
+            let Some((available, least, most)) = group.remaining(choice) else { return Finding::Pruned };
+            let others = choice.candidates.len() - available;
+            let (least, most) = (least.max(choice.places.saturating_sub(others)), most.min(choice.places));
+            if least > most {
+                return Finding::Pruned;
+            }
+            for (slot, &sensor) in choice.candidates.iter().enumerate() {
+                let (none, all) =
+                    if group.holds[sensor] { (most == 0, least == available) } else { (least == choice.places, choice.places - most == others) };
+                if none {
+                    verdicts.exclude.push(slot);
+                } else if all {
+                    verdicts.include.push(slot);
+                }
+            }
+            if verdicts.finding() == Finding::Decided {
+                return Finding::Decided;
+            }
+            if group.disjoint {
+                needed += least;
+                capacity -= available - most;
+            }
+        }
+        if needed > choice.places || capacity < choice.places {
+            return Finding::Pruned;
+        }
+        if self.budget.is_finite() { self.propagate_budget(choice, verdicts, prices) } else { Finding::Open }
+    }
+
+    fn propagate_budget(&self, choice: &Choice<'_>, verdicts: &mut Verdicts, prices: &mut Vec<f64>) -> Finding {
+        prices.clear();
+        prices.extend(choice.candidates.iter().map(|&sensor| self.prices[sensor]));
+        let (cheaper, &mut last_in, dearer) = prices.select_nth_unstable_by(choice.places - 1, f64::total_cmp);
+        let first_out = dearer.iter().copied().fold(f64::INFINITY, f64::min);
+        // A little loose, since `allows` adds the same prices in another order.
+        let spare = self.budget * (1.0 + 1e-12) - self.price(choice.included) - cheaper.iter().sum::<f64>() - last_in;
+        if spare < 0.0 {
+            return Finding::Pruned;
+        }
+        for (slot, &sensor) in choice.candidates.iter().enumerate() {
+            if self.prices[sensor] - last_in > spare {
+                verdicts.exclude.push(slot);
+            } else if first_out - self.prices[sensor] > spare {
+                verdicts.include.push(slot);
+            }
+        }
+        verdicts.finding()
+    }
+}
+
+impl GroupRule {
+    /// The members among the candidates, and the fewest and most of them to choose.
+    fn remaining(&self, choice: &Choice<'_>) -> Option<(usize, usize, usize)> {
+        let (held, available) = (self.count(choice.included), self.count(choice.candidates));
+        Some((available, self.least.saturating_sub(held), self.most.checked_sub(held)?.min(available)))
+    }
+}

@@ -1,0 +1,91 @@
+//! Every subset, evaluated in turn. It shares no bound and no shortcut with branch and bound.
+
+use crate::{Explore, Incumbents, Judge, Problem, Subtree};
+
+/// The number of subsets of `places` out of `candidates`; exact below 2^53, and as a power of ten.
+pub fn count_subsets(candidates: usize, places: usize) -> (f64, f64) {
+    let factors = (1..=places.min(candidates - places)).map(|i| ((candidates + 1 - i) as f64, i as f64));
+    factors.fold((1.0, 0.0), |(count, exponent), (above, below)| ((count * above / below).round(), exponent + (above / below).log10()))
+}
+
+pub(crate) struct Enumeration<'a> {
+    n: usize,
+    judge: Judge<'a>,
+    subsets_per_advance: usize,
+    subtree: Subtree,
+    /// The next subset, as rising positions among the candidates; `None` when there is none.
+    next: Option<Vec<usize>>,
+    /// This many leading positions no longer move, since their alternatives were given away.
+    frozen: usize,
+    nodes: u64,
+}
+
+impl<'a> Enumeration<'a> {
+    pub fn new(problem: &'a Problem<'a>, incumbents: &'a Incumbents) -> Self {
+        Self {
+            n: problem.n,
+            judge: Judge::new(problem, incumbents),
+            subsets_per_advance: 1 + 30_000 / (problem.n * problem.design().width().pow(2) + 100),
+            subtree: Subtree { included: Vec::new(), candidates: Vec::new(), bound: 0.0 },
+            next: None,
+            frozen: 0,
+            nodes: 0,
+        }
+    }
+
+    fn part(&self, chosen: &[usize], first_candidate: usize) -> Subtree {
+        let Subtree { included, candidates, bound } = &self.subtree;
+        let included = included.iter().copied().chain(chosen.iter().map(|&position| candidates[position])).collect();
+        Subtree { included, candidates: candidates[first_candidate..].to_vec(), bound: *bound }
+    }
+}
+
+impl Explore for Enumeration<'_> {
+    fn load(&mut self, subtree: Subtree) {
+        let places = self.n.checked_sub(subtree.included.len()).filter(|&places| places <= subtree.candidates.len());
+        (self.next, self.frozen, self.subtree) = (places.map(|places| (0..places).collect()), 0, subtree);
+    }
+
+    fn advance(&mut self, _stop: &dyn Fn() -> bool) -> bool {
+        let Subtree { included, candidates, .. } = &self.subtree;
+        for _ in 0..self.subsets_per_advance {
+            let Some(positions) = &mut self.next else { break };
+            self.nodes += 1;
+            self.judge.offer(included.iter().copied().chain(positions.iter().map(|&position| candidates[position])));
+            if !next_combination(&mut positions[self.frozen..], candidates.len()) {
+                self.next = None;
+            }
+        }
+        self.next.is_some()
+    }
+
+    fn split(&mut self) -> Option<Subtree> {
+        let positions = self.next.as_ref()?;
+        let last_start = self.subtree.candidates.len() - positions.len();
+        let level = (self.frozen..positions.len()).find(|&level| positions[level] < last_start + level)?;
+        self.frozen = level + 1;
+        Some(self.part(&positions[..level], positions[level] + 1))
+    }
+
+    fn drain(&mut self) -> Vec<Subtree> {
+        let mut open: Vec<Subtree> = std::iter::from_fn(|| self.split()).collect();
+        open.extend(self.next.take().map(|positions| self.part(&positions, self.subtree.candidates.len())));
+        open
+    }
+
+    fn lower_bound(&self) -> f64 {
+        if self.next.is_some() { self.subtree.bound } else { f64::INFINITY }
+    }
+
+    fn take_nodes(&mut self) -> u64 {
+        std::mem::take(&mut self.nodes)
+    }
+}
+
+/// Steps to the next combination out of `0..size`. After the last it starts over and returns false.
+pub(crate) fn next_combination(pick: &mut [usize], size: usize) -> bool {
+    let movable = (0..pick.len()).rfind(|&i| pick[i] < size - pick.len() + i);
+    let (from, first) = movable.map_or((0, 0), |i| (i, pick[i] + 1));
+    pick[from..].iter_mut().zip(first..).for_each(|(member, next)| *member = next);
+    movable.is_some()
+}

@@ -1,0 +1,86 @@
+//! One question about one model, prepared for searching.
+
+use std::sync::{Arc, OnceLock};
+
+use selfopt_loss::kernel::{Design, Evaluator, Measure, Objective};
+
+use crate::algebra::Frame;
+use crate::constraints::Limit;
+use crate::twins::Twins;
+use crate::{Incumbents, InstructionSet, Method, Rules, Subtree};
+
+/// A subset's value under some `H` other than the optimal one, and so never less than its measure.
+pub type Rescore<'a> = &'a (dyn Fn(&[usize]) -> f64 + Sync);
+
+/// What all threads share and none changes.
+pub struct Problem<'a> {
+    pub(crate) n: usize,
+    pub(crate) rules: &'a Rules,
+    pub(crate) method: Method,
+    pub(crate) set: InstructionSet,
+    pub(crate) limits: Vec<Limit>,
+    pub(crate) twins: Twins,
+    objective: &'a Objective,
+    rescore: Option<Rescore<'a>>,
+    root: Option<Subtree>,
+    frame: OnceLock<Option<Arc<Frame>>>,
+    /// Each row and its unit error, scaled together to length 1, the error last.
+    unit_rows: OnceLock<Vec<f64>>,
+}
+
+impl<'a> Problem<'a> {
+    /// The best subsets of size `n` by `objective`, or by `rescore` if there is one.
+    pub fn new(objective: &'a Objective, rules: &'a Rules, n: usize, method: Method, set: InstructionSet, rescore: Option<Rescore<'a>>) -> Self {
+        let root = rules.root(objective.design.ny(), n);
+        let twins = match &root {
+            Some(root) if rescore.is_none() && method != Method::Exhaustive => Twins::find(&objective.design, rules, &root.candidates),
+            _ => Twins::default(),
+        };
+        let limits = Limit::all(rules, n);
+        Self { n, rules, method, set, limits, twins, objective, rescore, root, frame: OnceLock::new(), unit_rows: OnceLock::new() }
+    }
+
+    /// The whole tree, unless the required and excluded measurements leave nothing.
+    pub fn root(&self) -> Option<&Subtree> {
+        self.root.as_ref()
+    }
+
+    #[inline(always)]
+    pub(crate) fn design(&self) -> &Design {
+        &self.objective.design
+    }
+
+    #[inline(always)]
+    pub(crate) fn measure(&self) -> Measure {
+        self.objective.measure
+    }
+
+    /// The frame of the whole tree, unless every subset is singular.
+    pub(crate) fn frame(&self) -> Option<&Arc<Frame>> {
+        let build = || self.root().and_then(|root| Frame::new(self.design(), &[&root.included[..], &root.candidates].concat()));
+        self.frame.get_or_init(|| build().map(Arc::new)).as_ref()
+    }
+
+    /// The sensor's row and its error, in a scale where a perfect sensor needs no huge number.
+    pub(crate) fn unit_row(&self, sensor: usize) -> (&[f64], f64) {
+        let (design, width) = (self.design(), self.design().width());
+        let rows = self.unit_rows.get_or_init(|| {
+            let unit_row = |row: &'a [f64]| {
+                let scale = (1.0 + row.iter().map(|x| x * x).sum::<f64>()).sqrt().recip();
+                row.iter().chain(&[1.0]).map(move |x| x * scale)
+            };
+            (0..design.ny()).flat_map(|i| unit_row(self.objective.design.row(i))).collect()
+        });
+        let row = &rows[sensor * (width + 1)..];
+        (&row[..width], row[width])
+    }
+
+    /// The subset's value, or a lower bound on it if even that cannot enter `incumbents`.
+    pub(crate) fn value(&self, subset: &[usize], evaluator: &mut Evaluator<'_>, incumbents: &Incumbents) -> f64 {
+        let measured = evaluator.value(subset, self.measure());
+        match self.rescore {
+            Some(rescore) if incumbents.admits(measured) => rescore(subset),
+            _ => measured,
+        }
+    }
+}
