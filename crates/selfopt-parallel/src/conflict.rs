@@ -16,14 +16,19 @@ const PATIENCE: Duration = Duration::from_secs(2);
 /// conflict from which nothing can be left out, unless time ran out first.
 pub(crate) fn explain_conflict(question: &Question<'_>) -> String {
     let (started, n) = (Instant::now(), question.n);
-    let by_counts = |question: &Question<'_>| question.rules.feasibility(question.model.ny(), n) == Feasibility::Impossible;
+    let by_counts =
+        |question: &Question<'_>| question.rules.feasibility(question.model.ny(), n) == Feasibility::Impossible;
     let counts_conflict = by_counts(question);
     let cannot_be_met = |parts: &[(String, Constraints)]| {
         let constraints = parts.iter().fold(Constraints::new(), |all, part| all.and(&part.1));
         let mut options = question.options.clone().constraints(constraints).method(Method::Auto).time_limit(PATIENCE);
         (options.resume, options.combination) = (None, Combination::Optimal);
         let Ok(trial) = Question::new(question.model, &options) else { return false };
-        if counts_conflict { by_counts(&trial) } else { answer(&trial, Goal::any_under(f64::INFINITY), started).status == Status::Infeasible }
+        if counts_conflict {
+            by_counts(&trial)
+        } else {
+            answer(&trial, Goal::any_under(f64::INFINITY), started).status == Status::Infeasible
+        }
     };
     let mut parts = question.options.constraints.parts();
     for position in (0..parts.len()).rev().take_while(|_| started.elapsed() < PATIENCE) {

@@ -37,7 +37,9 @@ impl Driver<'_> {
             let start_others = || {
                 let threads = self.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get));
                 // If the system refuses a thread, the search goes on with those it has.
-                let start = |number| thread::Builder::new().spawn_scoped(scope, move || self.work(pool, number, abandoned, &|| {})).ok();
+                let start = |number| {
+                    thread::Builder::new().spawn_scoped(scope, move || self.work(pool, number, abandoned, &|| {})).ok()
+                };
                 (1..threads as u64).map_while(start).collect::<Vec<_>>()
             };
             let supervise = || {
@@ -107,7 +109,11 @@ fn wait_for_work(pool: &Pool, queue: &Worker<Subtree>, stop: &dyn Fn() -> bool) 
         let mut looks = 0;
         while found.is_none() && !pool.is_finished() && !stop() {
             looks = EAGER_LOOKS.min(looks + 1);
-            if looks < EAGER_LOOKS { thread::yield_now() } else { thread::sleep(NAP) }
+            if looks < EAGER_LOOKS {
+                thread::yield_now()
+            } else {
+                thread::sleep(NAP)
+            }
             found = pool.take(queue);
         }
         pool.set_idle(false);

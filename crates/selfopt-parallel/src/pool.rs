@@ -50,7 +50,9 @@ impl Pool {
             let stealers = self.stealers.read().unwrap_or_else(PoisonError::into_inner);
             self.injector.steal().or_else(|| stealers.iter().map(Stealer::steal).collect())
         };
-        let subtree = queue.pop().or_else(|| std::iter::repeat_with(steal).find(|attempt| !attempt.is_retry()).and_then(Steal::success))?;
+        let subtree = queue
+            .pop()
+            .or_else(|| std::iter::repeat_with(steal).find(|attempt| !attempt.is_retry()).and_then(Steal::success))?;
         self.queued.fetch_sub(1, Ordering::Relaxed);
         Some(subtree)
     }

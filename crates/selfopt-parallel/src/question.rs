@@ -19,10 +19,16 @@ pub(crate) struct Question<'a> {
 impl<'a> Question<'a> {
     pub fn new(model: &'a Model, options: &'a SearchOptions) -> Result<Self, SearchError> {
         let n = options.checked_size(model)?;
-        let objective = Objective::new(model, options.criterion, options.uncertainty)
-            .map_err(|error| if error.key() == "uncertainty" { SearchError::Option(error) } else { SearchError::Model(error) })?;
-        if options.combination != Combination::Optimal && !matches!(options.criterion, Criterion::Average | Criterion::Worst) {
-            let problem = format!("{} does not go with the {} criterion; expected average or worst", options.combination, options.criterion);
+        let objective = Objective::new(model, options.criterion, options.uncertainty).map_err(|error| {
+            if error.key() == "uncertainty" { SearchError::Option(error) } else { SearchError::Model(error) }
+        })?;
+        if options.combination != Combination::Optimal
+            && !matches!(options.criterion, Criterion::Average | Criterion::Worst)
+        {
+            let problem = format!(
+                "{} does not go with the {} criterion; expected average or worst",
+                options.combination, options.criterion
+            );
             return Err(SearchError::option("combination", problem));
         }
         let rules = Rules::new(model, &options.constraints).map_err(SearchError::Option)?;
@@ -39,7 +45,9 @@ impl<'a> Question<'a> {
         match count_subsets(root.candidates.len(), n - root.included.len()) {
             (count, _) if count <= MOST_ENUMERATED => Ok(()),
             (count, _) if count < 1e14 => Err(SearchError::TooManySubsets { count: format!("{count}") }),
-            (_, power) => Err(SearchError::TooManySubsets { count: format!("{:.2}e{}", 10_f64.powf(power.fract()), power.floor()) }),
+            (_, power) => Err(SearchError::TooManySubsets {
+                count: format!("{:.2}e{}", 10_f64.powf(power.fract()), power.floor()),
+            }),
         }
     }
 
@@ -48,8 +56,12 @@ impl<'a> Question<'a> {
             sensors.sort_unstable();
             sensors.is_sorted_by(|a, b| a < b) && sensors.last().is_none_or(|&last| last < self.model.ny())
         };
-        let is_subtree = |Subtree { included, candidates, bound }: &Subtree| bound.is_finite() && is_set([&included[..], candidates].concat());
-        if state.incumbents.iter().all(|subset| subset.len() == self.n && is_set(subset.clone())) && state.open.iter().all(is_subtree) {
+        let is_subtree = |Subtree { included, candidates, bound }: &Subtree| {
+            bound.is_finite() && is_set([&included[..], candidates].concat())
+        };
+        if state.incumbents.iter().all(|subset| subset.len() == self.n && is_set(subset.clone()))
+            && state.open.iter().all(is_subtree)
+        {
             return Ok(());
         }
         Err(SearchError::option("resume", "the saved search does not fit this model and subset size"))
@@ -66,7 +78,9 @@ impl<'a> Question<'a> {
 
     /// The subset's loss under the chosen combination, in the design's units.
     pub fn rescore(&self, subset: &[usize]) -> f64 {
-        let loss = |selection: Selection| if self.options.criterion == Criterion::Worst { selection.worst_loss } else { selection.average_loss };
+        let loss = |selection: Selection| {
+            if self.options.criterion == Criterion::Worst { selection.worst_loss } else { selection.average_loss }
+        };
         self.select(subset).map_or(f64::INFINITY, loss) / self.factor()
     }
 }

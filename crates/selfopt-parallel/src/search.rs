@@ -47,11 +47,14 @@ pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> S
     let (options, n, factor) = (question.options, question.n, question.factor());
     let rescore = |subset: &[usize]| question.rescore(subset);
     let rescore = (options.combination != Combination::Optimal).then_some::<Rescore<'_>>(&rescore);
-    let problem = Problem::new(&question.objective, &question.rules, n, options.method, options.instruction_set, rescore);
+    let problem =
+        Problem::new(&question.objective, &question.rules, n, options.method, options.instruction_set, rescore);
     let incumbents = Incumbents::new(goal.top, goal.gap, goal.ceiling / factor);
-    let (earlier_nodes, earlier_seconds) = options.resume.as_ref().map_or((0, 0.0), |state| (state.nodes, state.seconds));
+    let (earlier_nodes, earlier_seconds) =
+        options.resume.as_ref().map_or((0, 0.0), |state| (state.nodes, state.seconds));
     let seconds = || earlier_seconds + started.elapsed().as_secs_f64();
-    let stop = || options.monitor.is_interrupted() || options.time_limit.is_some_and(|limit| started.elapsed() >= limit);
+    let stop =
+        || options.monitor.is_interrupted() || options.time_limit.is_some_and(|limit| started.elapsed() >= limit);
 
     // Not every method tracks a bound, but no subset beats all the sensors together.
     let floor = LazyCell::new(|| {
@@ -66,13 +69,21 @@ pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> S
     let report = |open_bound: f64, nodes: u64| {
         options.monitor.report(|| {
             let (best, lower_bound) = (best() * factor, proved(open_bound) * factor);
-            Progress { n, best, lower_bound, gap: relative_gap(best, lower_bound), nodes: earlier_nodes + nodes, seconds: seconds() }
+            Progress {
+                n,
+                best,
+                lower_bound,
+                gap: relative_gap(best, lower_bound),
+                nodes: earlier_nodes + nodes,
+                seconds: seconds(),
+            }
         });
     };
 
     let begin = !options.monitor.is_interrupted();
     let open = starting_point(question, &problem, &incumbents, begin, &stop);
-    let driver = Driver { problem: &problem, incumbents: &incumbents, threads: options.threads, stop: &stop, earlier_nodes };
+    let driver =
+        Driver { problem: &problem, incumbents: &incumbents, threads: options.threads, stop: &stop, earlier_nodes };
     let (mut open, nodes) = if begin { driver.run(open, &report) } else { (open, 0) };
     open.retain(|subtree| options.method == Method::Exhaustive || subtree.bound < incumbents.cutoff());
 
@@ -114,7 +125,13 @@ fn least_bound(open: &[Subtree]) -> f64 {
 }
 
 /// Fills `incumbents` from the saved state or, if `search_locally`, by heuristics. Returns what is open.
-fn starting_point(question: &Question<'_>, problem: &Problem<'_>, incumbents: &Incumbents, search_locally: bool, stop: &dyn Fn() -> bool) -> Vec<Subtree> {
+fn starting_point(
+    question: &Question<'_>,
+    problem: &Problem<'_>,
+    incumbents: &Incumbents,
+    search_locally: bool,
+    stop: &dyn Fn() -> bool,
+) -> Vec<Subtree> {
     let options = question.options;
     if let Some(state) = &options.resume {
         let mut judge = Judge::new(problem, incumbents);

@@ -21,7 +21,10 @@ const PRICE_STEP: f64 = 1e-9;
 /// smaller or cheaper one may exist.
 pub fn meet_loss(model: &Model, max_loss: f64, options: &SearchOptions) -> Result<SearchResult, SearchError> {
     if !(max_loss.is_finite() && max_loss >= 0.0) {
-        return Err(SearchError::option("max-loss", format!("found {max_loss}; expected a finite number, zero or more")));
+        return Err(SearchError::option(
+            "max-loss",
+            format!("found {max_loss}; expected a finite number, zero or more"),
+        ));
     }
     let mut options = options.clone().n(model.nu());
     options.resume = None;
@@ -61,7 +64,13 @@ struct Probes<'a> {
 }
 
 impl Probes<'_> {
-    fn run(&mut self, n: usize, budget: Option<f64>, goal: Goal, hint: Option<&SearchResult>) -> Result<SearchResult, SearchError> {
+    fn run(
+        &mut self,
+        n: usize,
+        budget: Option<f64>,
+        goal: Goal,
+        hint: Option<&SearchResult>,
+    ) -> Result<SearchResult, SearchError> {
         let mut options = self.options.clone().n(n);
         if let Some(budget) = budget {
             options.constraints = options.constraints.and(&Constraints::new().budget(budget));
@@ -78,7 +87,9 @@ impl Probes<'_> {
         let goal = Goal::any_under(self.max_loss);
         let mut found = self.run(n, budget, goal, None)?;
         let mut halve = true;
-        while let Some(just_under) = price(&found).map(|price| price * (1.0 - PRICE_STEP)).filter(|&price| price > floor) {
+        while let Some(just_under) =
+            price(&found).map(|price| price * (1.0 - PRICE_STEP)).filter(|&price| price > floor)
+        {
             if self.stopped.is_some() {
                 break;
             }
@@ -109,7 +120,8 @@ impl Probes<'_> {
     fn nothing_found(&mut self) -> Result<SearchResult, SearchError> {
         let (model, max_loss) = (self.model, self.max_loss);
         let question = Question::new(model, self.options)?;
-        let largest_size = (model.nu()..=model.ny()).rfind(|&n| question.rules.feasibility(model.ny(), n) != Feasibility::Impossible);
+        let largest_size =
+            (model.nu()..=model.ny()).rfind(|&n| question.rules.feasibility(model.ny(), n) != Feasibility::Impossible);
         let mut result = self.run(largest_size.unwrap_or(model.ny()), None, Goal::any_under(max_loss), None)?;
         if self.stopped.is_some() {
             (result.lower_bound, result.gap) = (0.0, 1.0);
@@ -121,7 +133,9 @@ impl Probes<'_> {
             None => conflict::explain_conflict(&question) + ", and no other size meets the constraints",
             Some(n) if n == model.ny() => {
                 let all = self.run(n, None, Goal::any_under(f64::INFINITY), None)?;
-                let reached = all.best().map_or(String::new(), |all| format!("; all {n} measurements together reach {:.6e}", all.score));
+                let reached = all
+                    .best()
+                    .map_or(String::new(), |all| format!("; all {n} measurements together reach {:.6e}", all.score));
                 format!("no subset meets max-loss {max_loss}{under}{reached}")
             }
             Some(_) => format!("no subset meets max-loss {max_loss}{under}"),

@@ -5,7 +5,9 @@ use crate::{Explore, Incumbents, Judge, Problem, Subtree};
 /// The number of subsets of `places` out of `candidates`; exact below 2^53, and as a power of ten.
 pub fn count_subsets(candidates: usize, places: usize) -> (f64, f64) {
     let factors = (1..=places.min(candidates - places)).map(|i| ((candidates + 1 - i) as f64, i as f64));
-    factors.fold((1.0, 0.0), |(count, exponent), (above, below)| ((count * above / below).round(), exponent + (above / below).log10()))
+    factors.fold((1.0, 0.0), |(count, exponent), (above, below)| {
+        ((count * above / below).round(), exponent + (above / below).log10())
+    })
 }
 
 pub(crate) struct Enumeration<'a> {

@@ -47,7 +47,8 @@ impl Incumbents {
         let dropped = if ranked.len() > self.top { ranked.pop_last() } else { None };
         if let Some((last, _)) = ranked.last().filter(|_| ranked.len() == self.top) {
             self.entry.store(*last, Ordering::Relaxed);
-            self.cutoff.store((f64::from_bits(*last).min(self.ceiling) * (1.0 - self.gap)).to_bits(), Ordering::Relaxed);
+            self.cutoff
+                .store((f64::from_bits(*last).min(self.ceiling) * (1.0 - self.gap)).to_bits(), Ordering::Relaxed);
         }
         dropped != Some(offered)
     }

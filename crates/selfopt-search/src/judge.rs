@@ -34,7 +34,8 @@ impl<'a> Judge<'a> {
             let mut listed = 0;
             self.problem.twins.for_each_variant(&self.subset, |variant| {
                 listed += 1;
-                self.incumbents.offer(self.problem.value(variant, &mut self.evaluator, self.incumbents), variant) && listed < self.incumbents.top()
+                self.incumbents.offer(self.problem.value(variant, &mut self.evaluator, self.incumbents), variant)
+                    && listed < self.incumbents.top()
             });
         }
         value

@@ -30,14 +30,35 @@ pub struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     /// The best subsets of size `n` by `objective`, or by `rescore` if there is one.
-    pub fn new(objective: &'a Objective, rules: &'a Rules, n: usize, method: Method, set: InstructionSet, rescore: Option<Rescore<'a>>) -> Self {
+    pub fn new(
+        objective: &'a Objective,
+        rules: &'a Rules,
+        n: usize,
+        method: Method,
+        set: InstructionSet,
+        rescore: Option<Rescore<'a>>,
+    ) -> Self {
         let root = rules.root(objective.design.ny(), n);
         let twins = match &root {
-            Some(root) if rescore.is_none() && method != Method::Exhaustive => Twins::find(&objective.design, rules, &root.candidates),
+            Some(root) if rescore.is_none() && method != Method::Exhaustive => {
+                Twins::find(&objective.design, rules, &root.candidates)
+            }
             _ => Twins::default(),
         };
         let limits = Limit::all(rules, n);
-        Self { n, rules, method, set, limits, twins, objective, rescore, root, frame: OnceLock::new(), unit_rows: OnceLock::new() }
+        Self {
+            n,
+            rules,
+            method,
+            set,
+            limits,
+            twins,
+            objective,
+            rescore,
+            root,
+            frame: OnceLock::new(),
+            unit_rows: OnceLock::new(),
+        }
     }
 
     /// The whole tree, unless the required and excluded measurements leave nothing.
@@ -57,7 +78,8 @@ impl<'a> Problem<'a> {
 
     /// The frame of the whole tree, unless every subset is singular.
     pub(crate) fn frame(&self) -> Option<&Arc<Frame>> {
-        let build = || self.root().and_then(|root| Frame::new(self.design(), &[&root.included[..], &root.candidates].concat()));
+        let build =
+            || self.root().and_then(|root| Frame::new(self.design(), &[&root.included[..], &root.candidates].concat()));
         self.frame.get_or_init(|| build().map(Arc::new)).as_ref()
     }
 

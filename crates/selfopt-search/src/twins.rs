@@ -20,7 +20,9 @@ impl Twins {
     pub fn find(design: &Design, rules: &Rules, free: &[usize]) -> Self {
         let length = |i: usize| design.row(i).iter().map(|x| x * x).sum::<f64>().sqrt();
         // Twins have the same weighted sum of magnitudes, so sorting by it brings them together.
-        let key = |i: usize| design.row(i).iter().zip(0..).map(|(x, j)| x.abs() * (1.0 + (f64::from(j) * 0.618).fract())).sum::<f64>();
+        let key = |i: usize| {
+            design.row(i).iter().zip(0..).map(|(x, j)| x.abs() * (1.0 + (f64::from(j) * 0.618).fract())).sum::<f64>()
+        };
         let mut sorted: Vec<(f64, usize)> = free.iter().map(|&i| (key(i), i)).collect();
         sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let are_twins = |i: usize, j: usize| {
@@ -77,4 +79,3 @@ impl Twins {
         }
     }
 }
-

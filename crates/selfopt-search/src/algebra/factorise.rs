@@ -29,7 +29,17 @@ impl<'a> Recipe<'a> {
     /// No shift, and every input a target.
     pub fn new(frame: &'a Frame, included: &'a [usize], candidates: &'a [usize]) -> Self {
         let targets = frame.nu;
-        Self { frame, included, candidates, shift: 0.0, ridge: 0.0, basis: None, targets, keep_inputs: false, keep_spread: false }
+        Self {
+            frame,
+            included,
+            candidates,
+            shift: 0.0,
+            ridge: 0.0,
+            basis: None,
+            targets,
+            keep_inputs: false,
+            keep_spread: false,
+        }
     }
 }
 
@@ -49,18 +59,29 @@ pub(crate) struct Factoriser {
 
 impl Factoriser {
     /// Fills `tableau`, with `weight(slot)` on each candidate. False if `A` is not positive definite.
-    pub fn factorise(&mut self, set: InstructionSet, recipe: &Recipe<'_>, weight: impl Fn(usize) -> f64, tableau: &mut Tableau) -> bool {
+    pub fn factorise(
+        &mut self,
+        set: InstructionSet,
+        recipe: &Recipe<'_>,
+        weight: impl Fn(usize) -> f64,
+        tableau: &mut Tableau,
+    ) -> bool {
         let frame = recipe.frame;
         self.matrix.clone_from(&frame.prior);
         let cells: &mut [f64] = cast_slice_mut(&mut self.matrix);
         if recipe.shift != 0.0 {
-            cells.iter_mut().zip(cast_slice::<Line, f64>(&frame.input_gram)).for_each(|(cell, k)| *cell -= recipe.shift * k);
+            cells
+                .iter_mut()
+                .zip(cast_slice::<Line, f64>(&frame.input_gram))
+                .for_each(|(cell, k)| *cell -= recipe.shift * k);
         }
         cells.iter_mut().step_by(frame.stride() * LANES + 1).for_each(|cell| *cell += frame.ridge + recipe.ridge);
 
         let weighted = recipe.candidates.iter().enumerate().map(|(slot, &sensor)| (sensor, weight(slot)));
         self.gathered.clear();
-        for (sensor, weight) in recipe.included.iter().map(|&sensor| (sensor, 1.0)).chain(weighted).filter(|row| row.1 > 0.0) {
+        for (sensor, weight) in
+            recipe.included.iter().map(|&sensor| (sensor, 1.0)).chain(weighted).filter(|row| row.1 > 0.0)
+        {
             let root = if weight == 1.0 { 1.0 } else { weight.sqrt() };
             self.gathered.extend(frame.padded_row(sensor).iter().map(|line| Line(line.0.map(|cell| cell * root))));
             if self.gathered.len() == GATHERED_ROWS * frame.stride() {
@@ -106,7 +127,10 @@ impl Factoriser {
         tableau.rows.reset(recipe.candidates.len(), columns);
         for (block, sensors) in tableau.rows.blocks_mut().zip(recipe.candidates.chunks(LANES)) {
             for (lane, &sensor) in (0..LANES).zip(sensors) {
-                block[Tableau::WHITENED..].iter_mut().zip(frame.row(sensor)).for_each(|(line, cell)| line.0[lane] = *cell);
+                block[Tableau::WHITENED..]
+                    .iter_mut()
+                    .zip(frame.row(sensor))
+                    .for_each(|(line, cell)| line.0[lane] = *cell);
             }
         }
         self.whiten(set, &mut tableau.rows, width);

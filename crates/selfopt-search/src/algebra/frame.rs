@@ -71,7 +71,11 @@ impl Frame {
             inputs,
             rows,
         };
-        frame.stiff = sensors.iter().copied().filter(|&i| frame.row(i).iter().map(|x| x * x).sum::<f64>() > 1.0 - STIFF).collect();
+        frame.stiff = sensors
+            .iter()
+            .copied()
+            .filter(|&i| frame.row(i).iter().map(|x| x * x).sum::<f64>() > 1.0 - STIFF)
+            .collect();
         Some(frame)
     }
 

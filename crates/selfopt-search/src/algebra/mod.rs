@@ -10,5 +10,5 @@ pub(crate) use factorise::{Factoriser, Recipe};
 pub(crate) use frame::Frame;
 pub(crate) use panel::{Compaction, Panel, Reflector};
 pub use simd::InstructionSet;
-pub(crate) use simd::{Largest, LANES, Lanes, Line, Vectors, vectorised};
+pub(crate) use simd::{LANES, Lanes, Largest, Line, Vectors, vectorised};
 pub(crate) use tableau::Tableau;

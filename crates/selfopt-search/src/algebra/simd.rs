@@ -216,7 +216,11 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn if_above(self, other: Self, then: Self, otherwise: Self) -> Self {
         let first = self;
-        by_part!(|simd, first, other, then, otherwise| simd.select_f64s(simd.greater_than_f64s(first, other), then, otherwise))
+        by_part!(|simd, first, other, then, otherwise| simd.select_f64s(
+            simd.greater_than_f64s(first, other),
+            then,
+            otherwise
+        ))
     }
 }
 
@@ -231,7 +235,12 @@ pub(crate) struct Largest<S> {
 impl<S: Simd> Largest<S> {
     #[inline(always)]
     pub fn new(v: Vectors<S>, count: usize) -> Self {
-        Self { scores: v.splat(f64::NEG_INFINITY), slots: v.splat(0.0), next: v.positions(), count: v.splat(count as f64) }
+        Self {
+            scores: v.splat(f64::NEG_INFINITY),
+            slots: v.splat(0.0),
+            next: v.positions(),
+            count: v.splat(count as f64),
+        }
     }
 
     #[inline(always)]

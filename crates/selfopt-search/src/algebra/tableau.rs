@@ -148,7 +148,8 @@ impl Tableau {
         self.peak = self.peak.max(self.value);
         self.condition *= (1.0 / denominator).max(1.0);
         self.updates += 1;
-        self.current = denominator > 1e-9 && self.updates <= MOST_UPDATES && self.value >= LEAST_SHARE_OF_PEAK * self.peak;
+        self.current =
+            denominator > 1e-9 && self.updates <= MOST_UPDATES && self.value >= LEAST_SHARE_OF_PEAK * self.peak;
         if !self.current {
             return;
         }
@@ -180,14 +181,18 @@ impl Tableau {
             }
             // From both sides: X - n y' - y n', with y = scale (X n - scale (n' X n) n / 2).
             let mut curvature = 0.0;
-            for ((block, entries), y) in self.spread.blocks().zip(normal.chunks(LANES)).zip(self.pivot.chunks_exact_mut(LANES)) {
+            for ((block, entries), y) in
+                self.spread.blocks().zip(normal.chunks(LANES)).zip(self.pivot.chunks_exact_mut(LANES))
+            {
                 let product = v.dot(&block[..=kept], normal) * reflector.scale;
                 curvature += (product * v.load(&padded(entries))).sum();
                 y.copy_from_slice(&product.line.0);
             }
             let y = &mut self.pivot[..=kept];
             y.iter_mut().zip(normal).for_each(|(y, n)| *y -= 0.5 * reflector.scale * curvature * n);
-            for ((block, normal_part), y_part) in self.spread.blocks_mut().zip(normal.chunks(LANES)).zip(y.chunks(LANES)) {
+            for ((block, normal_part), y_part) in
+                self.spread.blocks_mut().zip(normal.chunks(LANES)).zip(y.chunks(LANES))
+            {
                 v.add_outer(&mut block[..kept], v.load(&padded(normal_part)) * -1.0, y);
                 v.add_outer(&mut block[..kept], v.load(&padded(y_part)) * -1.0, normal);
             }

@@ -58,7 +58,10 @@ impl Downward {
         let value = square.settled() + self.tableau.value();
         let may_be_tie = value > at.cutoff * (1.0 - NEAR_TIE) && value <= at.cutoff * (1.0 + MARGIN);
         let outdated = if by_trace { may_be_tie && !self.tableau.is_fresh() } else { self.cutoff != at.cutoff };
-        if !self.tableau.is_current() || outdated || (self.tableau.condition() > WORN_TABLEAU && !self.tableau.is_fresh()) {
+        if !self.tableau.is_current()
+            || outdated
+            || (self.tableau.condition() > WORN_TABLEAU && !self.tableau.is_fresh())
+        {
             return self.refresh(at, square, scratch);
         }
         let slack = self.slack(at, square.settled());
@@ -97,6 +100,10 @@ impl Downward {
             // Without a shift the ridge keeps the matrix definite, so only a shift can prune here.
             return if recipe.shift > 0.0 { Finding::Pruned } else { Finding::NeedsFrame };
         }
-        if self.tableau.condition() > WORN_FRAME && at.frame_is_inherited() { Finding::NeedsFrame } else { Finding::Decided }
+        if self.tableau.condition() > WORN_FRAME && at.frame_is_inherited() {
+            Finding::NeedsFrame
+        } else {
+            Finding::Decided
+        }
     }
 }

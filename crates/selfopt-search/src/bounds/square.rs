@@ -109,7 +109,8 @@ impl Square {
             let multiple = v.load(&block[last]) * (-1.0 / length);
             block[last] = (multiple * error).line;
             v.add_outer(&mut block[last + 1..], multiple, innovation);
-            block[AMPLIFICATION] = (multiple * multiple).mul_add(v.splat(pivot[AMPLIFICATION]), v.load(&block[AMPLIFICATION])).line;
+            block[AMPLIFICATION] =
+                (multiple * multiple).mul_add(v.splat(pivot[AMPLIFICATION]), v.load(&block[AMPLIFICATION])).line;
         });
         true
     }

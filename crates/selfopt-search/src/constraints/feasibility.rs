@@ -33,7 +33,9 @@ impl Rules {
             if work > MOST_WORK {
                 return Feasibility::Unknown;
             }
-            let Some(places) = n.checked_sub(included.len()).filter(|&places| places <= candidates.len()) else { continue };
+            let Some(places) = n.checked_sub(included.len()).filter(|&places| places <= candidates.len()) else {
+                continue;
+            };
             let cheapest = [&included, &candidates[candidates.len() - places..]].concat();
             if self.allows(&cheapest) {
                 return Feasibility::Met(cheapest);
@@ -42,7 +44,11 @@ impl Rules {
                 continue;
             }
             verdicts.clear();
-            match self.propagate(&Choice { included: &included, candidates: &candidates, places }, &mut verdicts, &mut prices) {
+            match self.propagate(
+                &Choice { included: &included, candidates: &candidates, places },
+                &mut verdicts,
+                &mut prices,
+            ) {
                 Finding::Pruned => continue,
                 Finding::Decided => {
                     included.extend(verdicts.include.iter().map(|&slot| candidates[slot]));
@@ -51,7 +57,10 @@ impl Rules {
                 }
                 _ => {
                     let Some(sensor) = candidates.pop() else { continue };
-                    open.push((included.clone(), candidates.iter().copied().filter(|&other| !self.same_groups(sensor, other)).collect()));
+                    open.push((
+                        included.clone(),
+                        candidates.iter().copied().filter(|&other| !self.same_groups(sensor, other)).collect(),
+                    ));
                     included.push(sensor);
                 }
             }

@@ -22,7 +22,8 @@ impl Limit {
             limits.extend((group.least > 0).then(|| signed(-1.0, group.least)));
         }
         if rules.budget.is_finite() {
-            let typical = (rules.budget / n as f64).max(1e-6 * rules.prices.iter().copied().fold(f64::MIN_POSITIVE, f64::max));
+            let typical =
+                (rules.budget / n as f64).max(1e-6 * rules.prices.iter().copied().fold(f64::MIN_POSITIVE, f64::max));
             // A little loose, so that rounding never cuts off what `Rules::allows` accepts.
             let most = rules.budget / typical * (1.0 + 1e-12);
             limits.push(Self { coefficients: rules.prices.iter().map(|price| price / typical).collect(), most });

@@ -23,8 +23,11 @@ impl Rules {
                 return Finding::Pruned;
             }
             for (slot, &sensor) in choice.candidates.iter().enumerate() {
-                let (none, all) =
-                    if group.holds[sensor] { (most == 0, least == available) } else { (least == choice.places, choice.places - most == others) };
+                let (none, all) = if group.holds[sensor] {
+                    (most == 0, least == available)
+                } else {
+                    (least == choice.places, choice.places - most == others)
+                };
                 if none {
                     verdicts.exclude.push(slot);
                 } else if all {

@@ -73,7 +73,8 @@ impl Rules {
     /// All the subsets that the required and excluded measurements leave, if there are any.
     pub fn root(&self, ny: usize, n: usize) -> Option<Subtree> {
         let listed = |list: &[usize], i: &usize| list.binary_search(i).is_ok();
-        let candidates: Vec<usize> = (0..ny).filter(|i| !listed(&self.required, i) && !listed(&self.excluded, i)).collect();
+        let candidates: Vec<usize> =
+            (0..ny).filter(|i| !listed(&self.required, i) && !listed(&self.excluded, i)).collect();
         let fits = (self.required.len()..=self.required.len() + candidates.len()).contains(&n);
         let consistent = !self.required.iter().any(|i| listed(&self.excluded, i));
         (fits && consistent).then(|| Subtree { included: self.required.clone(), candidates, bound: 0.0 })

@@ -3,10 +3,17 @@
 use crate::algebra::{Factoriser, InstructionSet, LANES, Largest, Line, Recipe, Tableau, vectorised};
 
 /// The slots of `count` candidates, each the one that lowers the trace most. Overwrites `tableau`.
-pub(crate) fn choose_greedily(set: InstructionSet, recipe: Recipe<'_>, count: usize, factoriser: &mut Factoriser, tableau: &mut Tableau) -> Vec<usize> {
+pub(crate) fn choose_greedily(
+    set: InstructionSet,
+    recipe: Recipe<'_>,
+    count: usize,
+    factoriser: &mut Factoriser,
+    tableau: &mut Tableau,
+) -> Vec<usize> {
     let slots = recipe.candidates.len();
     // A trace of every sensor keeps the loss finite while fewer than `nu` are chosen.
-    let recipe = Recipe { ridge: 1e-3 * (count + recipe.included.len()) as f64 / recipe.frame.sensors as f64, ..recipe };
+    let recipe =
+        Recipe { ridge: 1e-3 * (count + recipe.included.len()) as f64 / recipe.frame.sensors as f64, ..recipe };
     let mut taken = vec![Line::default(); slots.div_ceil(LANES)];
     let mut chosen = Vec::with_capacity(count);
     tableau.invalidate();

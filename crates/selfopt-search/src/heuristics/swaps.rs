@@ -67,7 +67,10 @@ impl<'a> LocalSearch<'a> {
             self.descend(0.0, stop);
         }
         let mut value = self.offer();
-        while self.problem.measure() == Measure::LargestEigenvalue && value > 0.0 && self.descend(SHIFT_SHARE / value, stop) {
+        while self.problem.measure() == Measure::LargestEigenvalue
+            && value > 0.0
+            && self.descend(SHIFT_SHARE / value, stop)
+        {
             let improved = self.offer();
             if improved >= value {
                 break;
@@ -81,7 +84,8 @@ impl<'a> LocalSearch<'a> {
         let Some((_, mut subset)) = self.incumbents.best() else { return };
         let candidates = &self.root.candidates;
         for _ in 0..self.random.random_range(2..=2 + self.problem.n.min(30) / 2) {
-            let (leaving, entering) = (self.random.random_range(0..subset.len()), candidates[self.random.random_range(0..candidates.len())]);
+            let (leaving, entering) =
+                (self.random.random_range(0..subset.len()), candidates[self.random.random_range(0..candidates.len())]);
             if !subset.contains(&entering) {
                 let left = std::mem::replace(&mut subset[leaving], entering);
                 if !self.problem.rules.allows(&subset) {
@@ -113,7 +117,8 @@ impl<'a> LocalSearch<'a> {
 
     /// Swaps until no swap helps. True if any did.
     fn descend(&mut self, shift: f64, stop: &dyn Fn() -> bool) -> bool {
-        let recipe = Recipe { shift, ridge: 1e-12, ..Recipe::new(self.frame, &self.root.included, &self.root.candidates) };
+        let recipe =
+            Recipe { shift, ridge: 1e-12, ..Recipe::new(self.frame, &self.root.included, &self.root.candidates) };
         let (places, mut unswapped, mut swapped) = (self.chosen.len(), 0, false);
         self.tableau.invalidate();
         for turn in 0..20 * places {
@@ -121,7 +126,9 @@ impl<'a> LocalSearch<'a> {
                 break;
             }
             let weight = |slot: usize| self.taken[slot / LANES].0[slot % LANES];
-            if !self.tableau.is_current() && !self.factoriser.factorise(self.problem.set, &recipe, weight, &mut self.tableau) {
+            if !self.tableau.is_current()
+                && !self.factoriser.factorise(self.problem.set, &recipe, weight, &mut self.tableau)
+            {
                 break;
             }
             unswapped += 1;
@@ -148,8 +155,13 @@ impl<'a> LocalSearch<'a> {
                 let [coupling, pull_coupling] = self.tableau.couplings(v, block);
                 let grown = v.load(&block[Tableau::LEVERAGE]) + 1.0;
                 let determinant = coupling.mul_add(coupling, grown * (1.0 - leverage));
-                let fall = v.load(&block[Tableau::SCORE]) * (1.0 - leverage) + coupling * pull_coupling * 2.0 - grown * score;
-                best.push(determinant.if_above(v.load(barred).mul_add(v.splat(f64::MAX), grown * 1e-9), fall / determinant, v.splat(0.0)));
+                let fall =
+                    v.load(&block[Tableau::SCORE]) * (1.0 - leverage) + coupling * pull_coupling * 2.0 - grown * score;
+                best.push(determinant.if_above(
+                    v.load(barred).mul_add(v.splat(f64::MAX), grown * 1e-9),
+                    fall / determinant,
+                    v.splat(0.0),
+                ));
             }
             best.finish()
         });
@@ -163,7 +175,8 @@ impl<'a> LocalSearch<'a> {
         for limit in &self.problem.limits {
             let chosen: f64 = self.chosen.iter().map(|&slot| limit.coefficients[candidates[slot]]).sum();
             let room = (limit.room(&self.root.included) - chosen).max(0.0) + limit.coefficients[candidates[leaving]];
-            for (barred, &sensor) in bytemuck::cast_slice_mut::<Line, f64>(&mut self.barred).iter_mut().zip(candidates) {
+            for (barred, &sensor) in bytemuck::cast_slice_mut::<Line, f64>(&mut self.barred).iter_mut().zip(candidates)
+            {
                 *barred = if limit.coefficients[sensor] > room { 1.0 } else { *barred };
             }
         }

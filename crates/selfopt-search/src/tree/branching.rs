@@ -10,7 +10,8 @@ use crate::{Problem, tune};
 pub(super) fn choose(node: &Node, at: &Position<'_>, strategy: Strategy, scratch: &Scratch) -> usize {
     let slots = at.candidates.len();
     // Next to a sensor that is all but exact, the other bounds cannot see what a subset costs.
-    if let Some(slot) = at.frame.stiff.iter().find_map(|stiff| at.candidates.iter().position(|sensor| sensor == stiff)) {
+    if let Some(slot) = at.frame.stiff.iter().find_map(|stiff| at.candidates.iter().position(|sensor| sensor == stiff))
+    {
         return slot;
     }
     if strategy.relaxation && node.relaxation.tableau.is_current() {
@@ -46,7 +47,9 @@ pub(super) fn choose(node: &Node, at: &Position<'_>, strategy: Strategy, scratch
 /// Gives each class of twins its weight in whole units first, so that at most one is fractional.
 pub(super) fn gather_twin_weights(node: &mut Node, problem: &Problem<'_>, members: &mut Vec<(usize, usize)>) {
     members.clear();
-    members.extend(node.candidates.iter().zip(0..).filter_map(|(&sensor, slot)| Some((problem.twins.class_of(sensor)?, slot))));
+    members.extend(
+        node.candidates.iter().zip(0..).filter_map(|(&sensor, slot)| Some((problem.twins.class_of(sensor)?, slot))),
+    );
     members.sort_unstable();
     for class in members.chunk_by(|a, b| a.0 == b.0) {
         let mut left: f64 = class.iter().map(|&(_, slot)| node.relaxation.weight(slot)).sum();

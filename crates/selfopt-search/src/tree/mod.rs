@@ -69,7 +69,8 @@ impl<'a> BranchAndBound<'a> {
                 return None;
             }
             let node = &mut self.stack[self.top - 1];
-            let strategy = Strategy::for_node(self.problem, self.problem.n - node.included.len(), node.candidates.len());
+            let strategy =
+                Strategy::for_node(self.problem, self.problem.n - node.included.len(), node.candidates.len());
             self.scratch.verdicts.clear();
             match consult_bounds(node, self.problem, strategy, cutoff, &mut relaxed, &mut self.scratch, stop) {
                 Finding::Pruned => return None,
@@ -93,7 +94,8 @@ impl<'a> BranchAndBound<'a> {
         let places = self.problem.n.checked_sub(node.included.len() + verdicts.include.len());
         let Some(places) = places.filter(|&places| places <= undecided && node.bound < cutoff) else { return false };
         if places > 0 && places < undecided {
-            return verdicts.finding() == Finding::Open || node.apply(verdicts, self.problem, cutoff, &mut self.compaction, &mut self.scratch);
+            return verdicts.finding() == Finding::Open
+                || node.apply(verdicts, self.problem, cutoff, &mut self.compaction, &mut self.scratch);
         }
         if node.leaf_may_pass(self.problem, cutoff, verdicts, places == 0, &mut self.scratch) {
             crate::count(5);
@@ -110,7 +112,8 @@ impl<'a> BranchAndBound<'a> {
         if strategy.relaxation && node.relaxation.is_started() && !self.problem.twins.is_empty() {
             branching::gather_twin_weights(node, self.problem, &mut self.twin_members);
         }
-        let slot = branching::choose(node, &position!(node, self.problem, self.incumbents.cutoff()), strategy, &self.scratch);
+        let slot =
+            branching::choose(node, &position!(node, self.problem, self.incumbents.cutoff()), strategy, &self.scratch);
         branching::split(node, self.problem, slot, &mut child.pending);
         child.inherit(node);
         self.top += 1;
@@ -122,7 +125,8 @@ impl<'a> BranchAndBound<'a> {
         if self.nodes == 1 && node.relaxation.is_started() {
             let mut slots: Vec<usize> = (0..node.candidates.len()).collect();
             slots.sort_by(|&a, &b| node.relaxation.weight(b).total_cmp(&node.relaxation.weight(a)));
-            let rounded: Vec<usize> = node.included.iter().copied().chain(slots.iter().map(|&slot| node.candidates[slot])).collect();
+            let rounded: Vec<usize> =
+                node.included.iter().copied().chain(slots.iter().map(|&slot| node.candidates[slot])).collect();
             local_search.improve(&rounded, stop);
         } else if self.nodes >= self.next_shake {
             self.next_shake = self.nodes + (tune(16, 2.0) * (self.nodes as f64).sqrt()) as u64 + 16;

@@ -76,7 +76,8 @@ impl Node {
 
     pub fn to_subtree(&self) -> Subtree {
         let mut candidates = self.candidates.clone();
-        let included = self.included.iter().copied().chain(self.pending.include.iter().map(|&slot| candidates[slot])).collect();
+        let included =
+            self.included.iter().copied().chain(self.pending.include.iter().map(|&slot| candidates[slot])).collect();
         self.pending.include.iter().chain(&self.pending.exclude).for_each(|&slot| candidates[slot] = usize::MAX);
         candidates.retain(|&sensor| sensor != usize::MAX);
         Subtree { included, candidates, bound: self.bound }
@@ -112,15 +113,31 @@ impl Node {
 
     /// A quick test of the one subset that `verdicts` leave, to spare its exact evaluation. That
     /// subset is the included ones if `by_inclusion`, and otherwise all but the excluded.
-    pub fn leaf_may_pass(&mut self, problem: &Problem<'_>, cutoff: f64, verdicts: &Verdicts, by_inclusion: bool, scratch: &mut Scratch) -> bool {
-        let is_in = |slot: usize| if by_inclusion { verdicts.include.contains(&slot) } else { !verdicts.exclude.contains(&slot) };
+    pub fn leaf_may_pass(
+        &mut self,
+        problem: &Problem<'_>,
+        cutoff: f64,
+        verdicts: &Verdicts,
+        by_inclusion: bool,
+        scratch: &mut Scratch,
+    ) -> bool {
+        let is_in = |slot: usize| {
+            if by_inclusion { verdicts.include.contains(&slot) } else { !verdicts.exclude.contains(&slot) }
+        };
         self.included.extend((0..self.candidates.len()).filter(|&slot| is_in(slot)).map(|slot| self.candidates[slot]));
         self.candidates.clear();
         crate::bounds::leaf_may_pass(&position!(self, problem, cutoff), scratch)
     }
 
     /// Carries out `verdicts`, which leave a real choice. False if that turns out to prune the node.
-    pub fn apply(&mut self, verdicts: &Verdicts, problem: &Problem<'_>, cutoff: f64, compaction: &mut Compaction, scratch: &mut Scratch) -> bool {
+    pub fn apply(
+        &mut self,
+        verdicts: &Verdicts,
+        problem: &Problem<'_>,
+        cutoff: f64,
+        compaction: &mut Compaction,
+        scratch: &mut Scratch,
+    ) -> bool {
         let at: Position<'_> = position!(self, problem, cutoff);
         if !self.downward.exclude(&at, &verdicts.exclude, self.square.settled()) {
             return false;

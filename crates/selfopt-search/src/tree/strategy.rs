@@ -35,7 +35,10 @@ impl Strategy {
         };
         let last_choice = places == 1 && by_trace && problem.n > nu && problem.method != Method::Downward;
         let exact = last_choice || (places == 1 && upward != Upward::None);
-        let relaxation = problem.method == Method::Auto && !exact && candidates as f64 >= tune(21, 0.0) * places as f64 && places as f64 >= tune(23, 0.0);
+        let relaxation = problem.method == Method::Auto
+            && !exact
+            && candidates as f64 >= tune(21, 0.0) * places as f64
+            && places as f64 >= tune(23, 0.0);
         let downward = problem.method != Method::Upward && !exact && !(relaxation && tune(22, 0.0) == 0.0);
         Self { upward, downward, relaxation, last_choice }
     }

@@ -44,7 +44,8 @@ impl Path {
     /// How fast the value is still falling at `t`.
     pub fn descent(self, t: f64) -> f64 {
         let denominator = self.determinant(t);
-        (self.slope + t * (2.0 * self.bend + t * (self.slope * self.volume + self.bend * self.tilt))) / (denominator * denominator)
+        (self.slope + t * (2.0 * self.bend + t * (self.slope * self.volume + self.bend * self.tilt)))
+            / (denominator * denominator)
     }
 }
 
@@ -63,7 +64,8 @@ impl Relaxation {
                 let weight = count.if_above(position, v.load(&weights[WEIGHT]), zero);
                 receiver.push(one.if_above(weight, score, v.splat(f64::NEG_INFINITY)));
                 let share = weight * (one - weight);
-                (shares, shared_scores, held) = (shares + share, share.mul_add(score, shared_scores), weight.mul_add(score, held));
+                (shares, shared_scores, held) =
+                    (shares + share, share.mul_add(score, shared_scores), weight.mul_add(score, held));
                 position = position + LANES as f64;
             }
             let (receiver, best_score) = receiver.finish();
@@ -95,14 +97,20 @@ impl Relaxation {
                 let [coupling, pull_coupling] = self.tableau.couplings(v, block);
                 // A Newton step is accurate enough to choose by.
                 let slope = (v.splat(net_score) - own_score + v.load(&weights[PENALTY])).max(zero);
-                let mut half_curvature = own_leverage.mul_add(own_score, v.splat(leverage * score)) - coupling * pull_coupling * 2.0;
+                let mut half_curvature =
+                    own_leverage.mul_add(own_score, v.splat(leverage * score)) - coupling * pull_coupling * 2.0;
                 for (limit, stiffness) in self.penalties.stiffnesses(value) {
-                    let difference = v.load(&weights[COEFFICIENTS + limit]) - self.weights.get(receiver, COEFFICIENTS + limit);
+                    let difference =
+                        v.load(&weights[COEFFICIENTS + limit]) - self.weights.get(receiver, COEFFICIENTS + limit);
                     half_curvature = (difference * difference).mul_add(v.splat(0.5 * stiffness), half_curvature);
                 }
                 let half_curvature = half_curvature.max(v.splat(1e-12 * value));
                 let step = (slope / (half_curvature * 2.0)).min(weight.min(v.splat(room)));
-                donor.push(v.splat(0.5 * MOST_LEVERAGE).if_above(own_leverage, step * (slope - step * half_curvature), zero));
+                donor.push(v.splat(0.5 * MOST_LEVERAGE).if_above(
+                    own_leverage,
+                    step * (slope - step * half_curvature),
+                    zero,
+                ));
             }
             let (donor, gain) = donor.finish();
             let block = self.tableau.rows().blocks().nth(donor / LANES).unwrap_or_default();
@@ -146,7 +154,8 @@ impl Relaxation {
                 for (block, weights) in self.tableau.rows().blocks().zip(self.weights.blocks()) {
                     let [coupling, _] = self.tableau.couplings(v, block);
                     let step = (v.splat(1.0) - v.load(&weights[WEIGHT])).min(v.splat(weight));
-                    let likeness = step * coupling * coupling / step.mul_add(v.load(&block[Tableau::LEVERAGE]), v.splat(1.0));
+                    let likeness =
+                        step * coupling * coupling / step.mul_add(v.load(&block[Tableau::LEVERAGE]), v.splat(1.0));
                     let distance = position - slot as f64;
                     best.push((distance * distance).if_above(v.splat(0.5), likeness, v.splat(0.0)));
                     position = position + LANES as f64;
@@ -171,10 +180,18 @@ impl Relaxation {
             let mut best = Largest::new(v, at.candidates.len());
             for (block, weights) in self.tableau.rows().blocks().zip(self.weights.blocks()) {
                 let (weight, leverage) = (v.load(&weights[WEIGHT]), v.load(&block[Tableau::LEVERAGE]));
-                let step = if missing > 0.0 { (one - weight).min(v.splat(missing)) } else { zero - weight.min(v.splat(-missing)) };
+                let step = if missing > 0.0 {
+                    (one - weight).min(v.splat(missing))
+                } else {
+                    zero - weight.min(v.splat(-missing))
+                };
                 let denominator = step.mul_add(leverage, one);
                 let rate = v.load(&block[Tableau::SCORE]) / denominator.max(v.splat(1e-6)) - v.load(&weights[PENALTY]);
-                best.push((step * step).if_above(zero, denominator.if_above(v.splat(1e-3), rate * missing.signum(), never), never));
+                best.push((step * step).if_above(
+                    zero,
+                    denominator.if_above(v.splat(1e-3), rate * missing.signum(), never),
+                    never,
+                ));
             }
             best.finish()
         });

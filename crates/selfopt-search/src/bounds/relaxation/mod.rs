@@ -116,7 +116,14 @@ impl Relaxation {
     }
 
     /// Improves the weights until the node is pruned or clearly will not be, then decides what it can.
-    pub fn tighten(&mut self, at: &Position<'_>, square: &Square, bound: &mut f64, scratch: &mut Scratch, stop: &dyn Fn() -> bool) -> Finding {
+    pub fn tighten(
+        &mut self,
+        at: &Position<'_>,
+        square: &Square,
+        bound: &mut f64,
+        scratch: &mut Scratch,
+        stop: &dyn Fn() -> bool,
+    ) -> Finding {
         let by_trace = at.problem.measure() == Measure::Trace;
         let cold = !self.started;
         if cold {
@@ -152,7 +159,8 @@ impl Relaxation {
                 break;
             }
             let relative_excess = excess / (standing.allowance + standing.shifted).max(standing.value);
-            let stalled = relative_excess > (last_excess - relative_excess).abs() * if cold { 30.0 } else { tune(4, 3.0) };
+            let stalled =
+                relative_excess > (last_excess - relative_excess).abs() * if cold { 30.0 } else { tune(4, 3.0) };
             if converged && (stalled || relative_excess > tune(5, 0.5)) {
                 break;
             }
@@ -189,7 +197,9 @@ impl Relaxation {
     fn start(&mut self, at: &Position<'_>, square: &Square, scratch: &mut Scratch) {
         self.weights.reset(at.candidates.len(), COEFFICIENTS + at.problem.limits.len());
         let recipe = Recipe { keep_spread: false, ..at.recipe(square) };
-        for slot in choose_greedily(at.problem.set, recipe, at.open_places(), &mut scratch.factoriser, &mut self.tableau) {
+        for slot in
+            choose_greedily(at.problem.set, recipe, at.open_places(), &mut scratch.factoriser, &mut self.tableau)
+        {
             self.weights.set(slot, WEIGHT, 1.0);
         }
         self.tableau.invalidate();
@@ -220,15 +230,18 @@ impl Relaxation {
         crate::count(1);
         let (recipe, shifts): (_, &[f64]) = match at.problem.measure() {
             Measure::Trace => (at.recipe(square), &[0.0]),
-            Measure::LargestEigenvalue => {
-                (Recipe { basis: Some(&self.multipliers), keep_inputs: true, ..at.recipe(square) }, &[1.0, 0.6, 0.2, 0.0])
-            }
+            Measure::LargestEigenvalue => (
+                Recipe { basis: Some(&self.multipliers), keep_inputs: true, ..at.recipe(square) },
+                &[1.0, 0.6, 0.2, 0.0],
+            ),
         };
         for spread_weights in [false, true] {
             if spread_weights {
                 // A little weight on every candidate makes `A` regular if anything can.
                 let even = self.total.max(1.0) / at.candidates.len() as f64;
-                (0..at.candidates.len()).for_each(|slot| self.weights.set(slot, WEIGHT, 0.98 * self.weights.get(slot, WEIGHT) + 0.02 * even));
+                (0..at.candidates.len()).for_each(|slot| {
+                    self.weights.set(slot, WEIGHT, 0.98 * self.weights.get(slot, WEIGHT) + 0.02 * even)
+                });
                 self.total = 0.98 * self.total + 0.02 * self.total.max(1.0);
                 self.penalties.measure_loads(at, &self.weights);
                 crate::count(2);
@@ -236,7 +249,12 @@ impl Relaxation {
             for share in shifts {
                 self.shift = share * tune(6, 0.7) / at.cutoff;
                 let recipe = Recipe { shift: self.shift, ..recipe };
-                let definite = scratch.factoriser.factorise(at.problem.set, &recipe, |slot| self.weights.get(slot, WEIGHT), &mut self.tableau);
+                let definite = scratch.factoriser.factorise(
+                    at.problem.set,
+                    &recipe,
+                    |slot| self.weights.get(slot, WEIGHT),
+                    &mut self.tableau,
+                );
                 if definite && self.tableau.condition() < WORN_FRAME {
                     return true;
                 }

@@ -41,14 +41,21 @@ impl Penalties {
     pub fn start(&mut self, at: &Position<'_>, weights: &mut Panel) {
         self.0.clear();
         for (column, limit) in (COEFFICIENTS..).zip(&at.problem.limits) {
-            at.candidates.iter().enumerate().for_each(|(slot, &sensor)| weights.set(slot, column, limit.coefficients[sensor]));
+            at.candidates
+                .iter()
+                .enumerate()
+                .for_each(|(slot, &sensor)| weights.set(slot, column, limit.coefficients[sensor]));
             self.0.push(Dual { stiffness: crate::tune(9, 1.0) / at.problem.n as f64, ..Dual::default() });
         }
     }
 
     pub fn measure_loads(&mut self, at: &Position<'_>, weights: &Panel) {
         for (dual, limit) in self.0.iter_mut().zip(&at.problem.limits) {
-            let weighted = at.candidates.iter().enumerate().map(|(slot, &sensor)| weights.get(slot, WEIGHT) * limit.coefficients[sensor]);
+            let weighted = at
+                .candidates
+                .iter()
+                .enumerate()
+                .map(|(slot, &sensor)| weights.get(slot, WEIGHT) * limit.coefficients[sensor]);
             dual.load = weighted.sum::<f64>() - limit.room(at.included);
         }
     }
@@ -78,7 +85,11 @@ impl Penalties {
     /// The limits that have a price now, each with the penalty's curvature.
     #[inline(always)]
     pub fn stiffnesses(&self, value: f64) -> impl Iterator<Item = (usize, f64)> {
-        self.0.iter().enumerate().filter(|(_, dual)| dual.price_at(dual.load) > 0.0).map(move |(limit, dual)| (limit, value * dual.stiffness))
+        self.0
+            .iter()
+            .enumerate()
+            .filter(|(_, dual)| dual.price_at(dual.load) > 0.0)
+            .map(move |(limit, dual)| (limit, value * dual.stiffness))
     }
 
     /// How much weight to move along `path`, up to `most`, by bisection on the penalised slope.
@@ -88,7 +99,8 @@ impl Penalties {
                 let difference = weights.get(receiver, column) - weights.get(donor, column);
                 difference * dual.price_at(dual.load + step * difference)
             };
-            path.is_definite(step) && path.descent(step) > value * (COEFFICIENTS..).zip(&self.0).map(charge).sum::<f64>()
+            path.is_definite(step)
+                && path.descent(step) > value * (COEFFICIENTS..).zip(&self.0).map(charge).sum::<f64>()
         };
         let (mut short, mut long) = (0.0, most);
         if descends(most) {

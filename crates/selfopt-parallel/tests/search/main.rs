@@ -1,0 +1,6 @@
+//! The search against enumeration, and the driver's limits.
+
+mod constraints;
+mod exactness;
+mod limits;
+mod plants;
