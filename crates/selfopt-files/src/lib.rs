@@ -14,6 +14,7 @@ mod load;
 mod options;
 mod parts;
 mod save;
+mod sheets;
 mod text;
 
 #[doc(hidden)]
@@ -25,6 +26,6 @@ pub use format::Format;
 pub use limits::MAX_UNPACKED_BYTES;
 pub use load::{from_bytes, load, load_with};
 pub use options::LoadOptions;
-pub use save::{save, save_as, to_bytes, to_json, to_toml};
+pub use save::{save, save_as, save_template, to_bytes, to_json, to_toml};
 #[doc(hidden)]
 pub use text::{decode_text, read_text};

@@ -51,3 +51,10 @@ fn weight(weight: &Weight) -> Part<'_> {
         _ => unreachable!("the crates are released together, and a weight has three forms"),
     }
 }
+
+/// A `[group, measurement]` pair for each member. An empty group gets one with an empty name.
+pub(crate) fn memberships(groups: &[(String, Vec<String>)]) -> impl Iterator<Item = [&str; 2]> {
+    groups.iter().flat_map(|(name, members)| {
+        members.iter().map(String::as_str).chain(members.is_empty().then_some("")).map(|member| [name.as_str(), member])
+    })
+}

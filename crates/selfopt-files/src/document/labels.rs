@@ -52,7 +52,7 @@ impl Order {
 }
 
 /// An accent may be one character or two, depending on where it was typed.
-fn canonical(name: &str) -> Cow<'_, str> {
+pub(crate) fn canonical(name: &str) -> Cow<'_, str> {
     if name.is_ascii() { name.trim().into() } else { name.trim().nfc().collect::<String>().into() }
 }
 

@@ -11,6 +11,7 @@ use std::collections::BTreeMap;
 use selfopt_loss::{Model, ModelData, Weight};
 
 pub(crate) use self::keys::{Dimension, FORMAT_VERSION, Key, Kind, same_spelling};
+pub(crate) use self::labels::canonical;
 pub(crate) use self::value::Layout;
 pub use self::value::{Numbers, Value};
 use crate::LoadOptions;

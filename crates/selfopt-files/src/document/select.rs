@@ -66,11 +66,8 @@ pub(super) fn select(document: Document, options: &LoadOptions) -> Result<Select
         match Key::spelt(&entry.name) {
             Some(key) if chosen.contains_key(&key) => {}
             Some(key) if origin == Origin::Workspace && is_unrelated(key, &entry.value) => {
-                options.note(&format!(
-                    "{} was passed over: it does not have the form of {}",
-                    title(&entry),
-                    key.name()
-                ));
+                let problem = entry.value.mismatch(&key.meaning().to_lowercase());
+                options.note(&format!("{} was passed over: {problem}", title(&entry)));
             }
             Some(key) => candidates.entry(key).or_default().push(entry),
             None => unused.push(entry.name),
@@ -122,7 +119,7 @@ fn scope(entries: &[Entry], mapped: Option<&str>) -> Result<Option<String>> {
     }
     let is_gy = |name: &str, value: &Value| match mapped {
         Some(mapped) => same_spelling(name, mapped),
-        None => Key::spelt(name) == Some(Key::Gy) && (name == "Gy" || !is_unrelated(Key::Gy, value)),
+        None => Key::spelt(name) == Some(Key::Gy) && (name == "Gy" || is_array(value)),
     };
     if entries.iter().any(|entry| is_gy(&entry.name, &entry.value)) {
         return Ok(None);
@@ -166,11 +163,16 @@ fn take(entries: &mut Vec<Entry>, path: &str) -> Option<Entry> {
     Some(Entry { name: path.to_owned(), place: None, value: take_field(&mut entries[i].value, rest)? })
 }
 
-/// Whether a variable plainly only shares its name with a key, like `g = 9.81` or the value of the `cost`.
+fn is_array(value: &Value) -> bool {
+    matches!(value, Value::Numbers(_) | Value::List(_)) && value.number().is_none()
+}
+
+/// Whether a variable plainly only shares its name with a key, like the value of the `cost`, or holds
+/// unreadable names that no loss depends on.
 fn is_unrelated(key: Key, value: &Value) -> bool {
     match (key.kind(), value) {
         (Kind::Names(_) | Kind::Groups, Value::Numbers(numbers)) => !numbers.values.is_empty(),
-        (Kind::Names(_), Value::Map(_)) => true,
+        (Kind::Names(_), Value::Map(_)) | (Kind::Names(_) | Kind::Groups, Value::Unusable(_)) => true,
         _ => key == Key::Cost && value.number().is_some(),
     }
 }
@@ -205,7 +207,9 @@ fn only(key: Key, mut entries: Vec<Entry>, origin: Origin, options: &LoadOptions
     }
     let all = entries.iter().take(4).map(title).collect::<Vec<_>>().join(" and as ");
     if origin == Origin::Workspace {
-        let rank = |entry: &Entry| (entry.name != key.name(), !key.spellings().contains(&entry.name.as_str()));
+        let rank = |entry: &Entry| {
+            (entry.name != key.name(), !is_array(&entry.value), !key.spellings().contains(&entry.name.as_str()))
+        };
         entries.sort_by_key(rank);
         if rank(&entries[0]) < rank(&entries[1]) {
             options.note(&format!("{} is given as {all}; {} was used", key.name(), title(&entries[0])));

@@ -33,7 +33,7 @@ pub(crate) fn write(model: &Model) -> String {
         |open: char, lines: Vec<String>, close: char| format!("{open}\n    {}\n  {close}", lines.join(",\n    "));
     let member = |name: &str, value: String| format!("{}: {value}", string(name));
     let value = |part| match part {
-        Part::Matrix(matrix) if !matrix.is_empty() => block('[', matrix.rows().into_iter().map(row).collect(), ']'),
+        Part::Matrix(matrix) if matrix.nrows() > 0 => block('[', matrix.rows().into_iter().map(row).collect(), ']'),
         Part::Groups(groups) => {
             let names = |members| short_part(Part::Names(members), "    ");
             block('{', groups.iter().map(|(name, members)| member(name, names(members))).collect(), '}')
@@ -45,4 +45,8 @@ pub(crate) fn write(model: &Model) -> String {
     };
     let members: Vec<String> = parts(model).into_iter().map(|(key, part)| member(key.name(), value(part))).collect();
     format!("{{\n  {}\n}}\n", members.join(",\n  "))
+}
+
+pub(crate) fn is_json(text: &str) -> bool {
+    text.trim_start().starts_with('{')
 }

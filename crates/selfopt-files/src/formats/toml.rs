@@ -27,7 +27,7 @@ pub(crate) fn write(model: &Model) -> String {
             lines.push(format!("\n# {}.", key.meaning()));
         }
         match part {
-            Part::Matrix(matrix) if !matrix.is_empty() => {
+            Part::Matrix(matrix) if matrix.nrows() > 0 => {
                 let names = row_names(model, key);
                 let remark =
                     |i: usize| names.get(i).map_or_else(String::new, |name| format!("  # {}", printable(name)));
@@ -63,4 +63,10 @@ fn row_names(model: &Model, key: Key) -> &[String] {
 fn pair(key: &str, value: &str) -> String {
     let bare = key.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-');
     format!("{} = {value}", if bare { key.to_owned() } else { string(key) })
+}
+
+/// Whether the first line that is neither a comment nor a heading assigns to a key.
+pub(crate) fn is_toml(text: &str) -> bool {
+    let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', '[']));
+    lines.next().and_then(|line| line.split_once('=')).is_some_and(|(key, _)| key != "sep" && !key.contains([',', ';']))
 }

@@ -1,0 +1,7 @@
+//! Excel workbooks. What the sheets mean is the business of [`crate::sheets`].
+
+mod read;
+mod write;
+
+pub(crate) use self::read::read;
+pub(crate) use self::write::write;

@@ -1,0 +1,39 @@
+//! Reads the blocks that hold only names.
+
+use super::grid::{Cell, Row};
+use crate::document::Value;
+
+/// Names along one row, or down the first column, below any heading. `None` if there are none.
+pub(super) fn names(rows: &[Row]) -> Option<Value> {
+    let heading = rows.iter().take(4).position(|row| row.first().heads_names());
+    let cells: Vec<&Cell> = match (rows, heading) {
+        ([row], _) => row.cells.iter().skip(heading.map_or(0, |_| 1)).collect(),
+        (_, Some(heading)) => rows[heading + 1..].iter().map(Row::first).collect(),
+        (_, None) => rows.iter().map(Row::first).collect(),
+    };
+    (!cells.is_empty()).then(|| Value::names(cells.into_iter().map(Cell::written)))
+}
+
+/// Each row is a group's name and one or more members; or, under a header that says so, a
+/// measurement and its groups.
+pub(super) fn groups(rows: &[Row]) -> Value {
+    let heads_groups = |cell: &Cell| cell.is_one_of(&["group"]);
+    let is_header = |row: &Row| row.cells.iter().take(2).any(heads_groups) && row.cells.len() > 1;
+    let (members_first, body) = match rows.iter().take(4).position(is_header) {
+        Some(i) => (!heads_groups(rows[i].first()), &rows[i + 1..]),
+        None => (false, rows),
+    };
+    let left = body.iter().map(|row| row.first().column).min().unwrap_or(0);
+    let mut lines = Vec::new();
+    for row in body {
+        let first = match row.name_at(left) {
+            Ok(first) => first,
+            Err(problem) => return Value::Unusable(problem),
+        };
+        match members_first {
+            true => lines.extend(row.cells[1..].iter().map(|group| Value::names([&*group.written(), &first]))),
+            false => lines.push(Value::names(row.cells.iter().map(Cell::written))),
+        }
+    }
+    Value::List(lines)
+}
