@@ -10,10 +10,10 @@ const SETPOINT_DIGITS: usize = 6;
 const LINE_WIDTH: usize = 100;
 
 /// One controlled variable. Each sum is a list of signed terms, so that it can be wrapped.
-struct Equation {
-    combination: Vec<String>,
+pub(crate) struct Equation {
+    pub combination: Vec<String>,
     /// Empty if there is neither a nominal value nor feedforward.
-    setpoint: Vec<String>,
+    pub setpoint: Vec<String>,
 }
 
 /// The section of a table that gives the controlled variables and their setpoints.
@@ -36,7 +36,7 @@ pub(crate) fn section(heading: &str, model: &Model, selection: &Selection) -> St
     text
 }
 
-fn equations(model: &Model, selection: &Selection) -> Vec<Equation> {
+pub(crate) fn equations(model: &Model, selection: &Selection) -> Vec<Equation> {
     let data = model.data();
     let equation = |(row, coefficients): (usize, ndarray::ArrayView1<'_, f64>)| {
         let (mut combination, mut moving) = (Vec::new(), Vec::new());

@@ -6,7 +6,7 @@ mod gradient;
 mod search;
 mod selection;
 mod target;
-mod wording;
+pub(crate) mod wording;
 
 use selfopt_loss::Model;
 use serde_json::Value;

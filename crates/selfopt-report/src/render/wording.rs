@@ -46,5 +46,5 @@ pub(super) fn capitalised(phrase: &str) -> String {
     }
 }
 
-pub(super) const BALL_AVERAGE_CAVEAT: &str = "The ball's average loss divides by n + nd, so even a useless extra \
+pub(crate) const BALL_AVERAGE_CAVEAT: &str = "The ball's average loss divides by n + nd, so even a useless extra \
     sensor seems to lower it. To compare sizes fairly, use --uncertainty box.";

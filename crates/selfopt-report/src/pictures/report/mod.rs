@@ -1,0 +1,146 @@
+//! The one-file HTML report. It has no scripts and loads nothing.
+
+mod choices;
+mod columns;
+mod section;
+mod shares;
+mod subsets;
+
+use std::collections::BTreeMap;
+
+use selfopt_loss::{Combination, EvaluateOptions, Evaluation, Model, Uncertainty, evaluate};
+use selfopt_parallel::{Curve, SearchResult};
+
+pub use self::section::Section;
+use self::section::paragraph;
+use super::canvas::escape;
+use super::curve_svg;
+use super::loss_curve::divides_by_size;
+use crate::render::wording::BALL_AVERAGE_CAVEAT;
+use crate::text::counted;
+
+/// A report on the curves of one model: the losses, which sensors are chosen, where the loss comes
+/// from, and the best subsets of each size with their controlled variables.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct HtmlReport<'a> {
+    model: &'a Model,
+    curves: &'a [Curve],
+    title: String,
+    notes: Vec<String>,
+    sections: Vec<Section>,
+}
+
+/// What is known about one subset size.
+struct Size<'a> {
+    n: usize,
+    /// One for each curve that has this size.
+    results: Vec<&'a SearchResult>,
+    /// The best subset of the first of them that found any.
+    best: Option<Evaluation>,
+}
+
+impl<'a> HtmlReport<'a> {
+    /// A report on `curves`, one for each criterion, which must have been computed from `model`.
+    pub fn new(model: &'a Model, curves: &'a [Curve]) -> Self {
+        Self { model, curves, title: String::new(), notes: Vec::new(), sections: Vec::new() }
+    }
+
+    /// Names the plant in the heading.
+    pub fn title(self, title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..self }
+    }
+
+    /// Adds a line of text under the heading, such as the constraints in force.
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    /// Adds a section, before the list of subsets.
+    pub fn section(mut self, section: Section) -> Self {
+        self.sections.push(section);
+        self
+    }
+
+    /// The whole HTML file.
+    pub fn render(&self) -> String {
+        let sizes = self.sizes();
+        let mut losses = Section::new("Loss against subset size").picture(&curve_svg(self.curves));
+        if self.results().any(divides_by_size) {
+            losses = losses.markup(&paragraph("aside", BALL_AVERAGE_CAVEAT));
+        }
+        let mut sections = vec![losses];
+        sections.extend(choices::section(self.model, self.curves));
+        sections.extend(shares::section(&sizes));
+        sections.extend(self.sections.iter().cloned());
+        sections.push(subsets::section(self.model, &sizes));
+
+        let title =
+            escape(&format!("Measurement selection{}{}", if self.title.is_empty() { "" } else { ": " }, self.title));
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{title}</title>\n\
+             <style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{}{}<footer>Made with selfopt {}.</footer>\n\
+             </body>\n</html>\n",
+            include_str!("style.css"),
+            self.introduction(&sizes),
+            sections.iter().map(Section::render).collect::<String>(),
+            env!("CARGO_PKG_VERSION"),
+        )
+    }
+
+    fn results(&self) -> impl Iterator<Item = &'a SearchResult> {
+        self.curves.iter().flat_map(|curve| &curve.sizes)
+    }
+
+    fn sizes(&self) -> Vec<Size<'a>> {
+        let mut by_size = BTreeMap::<usize, Vec<&SearchResult>>::new();
+        self.results().for_each(|result| by_size.entry(result.n).or_default().push(result));
+        let size = |(n, results): (usize, Vec<&'a SearchResult>)| {
+            let best = results.iter().find_map(|result| {
+                let best = result.best()?;
+                let options = EvaluateOptions::new().uncertainty(result.uncertainty).combination(result.combination);
+                evaluate(self.model, &best.measurements, &options).ok()
+            });
+            Size { n, results, best }
+        };
+        by_size.into_iter().map(size).collect()
+    }
+
+    fn introduction(&self, sizes: &[Size<'_>]) -> String {
+        let model = self.model;
+        let [ny, nu, nd] = [(model.ny(), "candidate measurement"), (model.nu(), "input"), (model.nd(), "disturbance")]
+            .map(|(count, noun)| counted(count as u64, noun));
+        let uncertainty = match self.results().next().map(|result| result.uncertainty) {
+            Some(Uncertainty::Ball) => "Scaled disturbances and errors lie together in the unit ball.",
+            Some(Uncertainty::Box) => "Each scaled disturbance and error lies between −1 and 1.",
+            Some(Uncertainty::Normal) => "Each scaled disturbance and error is standard normal.",
+            _ => "",
+        };
+        let meaning = "A loss is the extra cost, in the units of the plant’s cost, of holding the controlled \
+                       variables at their setpoints instead of re-optimising.";
+        let mut html = paragraph("", &format!("{ny}, {nu} and {nd}. {meaning} {uncertainty}"));
+        if let Some(result) = self.results().find(|result| result.combination != Combination::Optimal) {
+            html += &paragraph(
+                "",
+                &format!("The losses are those of the {} H, not of the optimal one.", result.combination),
+            );
+        }
+        html.extend(self.notes.iter().map(|note| paragraph("", note)));
+        let unproved =
+            sizes.iter().filter(|size| size.results.iter().any(|result| result.status.stopped_early())).count();
+        if unproved > 0 {
+            let sizes = counted(sizes.len() as u64, "size");
+            let warning = format!(
+                "The search stopped early at {unproved} of {sizes}. Those show the best subsets found, which are not proved best."
+            );
+            html + &paragraph("warning", &warning)
+        } else if self.results().any(|result| result.best().is_some()) {
+            html + &paragraph("", "Every ranking below is proved.")
+        } else {
+            html + &paragraph("warning", "No size has a feasible subset.")
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! The best few subsets of each size, with their controlled variables.
+
+use selfopt_loss::{Evaluation, Model, Selection, Uncertainty};
+use selfopt_parallel::SearchResult;
+
+use super::section::{paragraph, table};
+use super::{Section, Size};
+use crate::equations::equations;
+use crate::pictures::canvas::escape;
+use crate::pictures::loss_curve::{is_loss, label, open_bound, worst_label};
+use crate::text::{counted, number, percent, trimmed};
+
+/// Later sizes start folded, so that a long report stays short on screen and on paper.
+const OPEN_SIZES: usize = 10;
+
+/// Past these, a list is of no use to a reader, and the file would grow with the square of the plant.
+const MOST_NAMES: usize = 150;
+const MOST_COEFFICIENTS: usize = 600;
+
+const SOURCES_SHOWN: usize = 4;
+
+pub(super) fn section(model: &Model, sizes: &[Size<'_>]) -> Section {
+    let mut text = "Each subset has one controlled variable c for each input, to be held at its setpoint.".to_owned();
+    let data = model.data();
+    if !data.measured_disturbances.is_empty() && (data.nominal_y.is_none() || data.nominal_d.is_none()) {
+        text += " A * marks a value at the nominal optimum.";
+    }
+    if sizes.len() > OPEN_SIZES {
+        text += " The larger sizes are folded: open one to read it or to have it printed.";
+    }
+    let section = Section::new("The best subsets of each size").paragraph(text);
+    sizes.iter().enumerate().fold(section, |section, (i, size)| section.markup(&details(model, size, i < OPEN_SIZES)))
+}
+
+fn details(model: &Model, size: &Size<'_>, open: bool) -> String {
+    let headline = |result: &&SearchResult| match result.best() {
+        Some(best) => {
+            let gap = open_bound(result).map(|_| format!(" (not proved, gap {})", percent(result.gap)));
+            format!("{} {}{}", label(result).to_lowercase(), number(best.score), gap.unwrap_or_default())
+        }
+        None if result.status.stopped_early() => "no subset found before the search stopped".to_owned(),
+        None => "no feasible subset".to_owned(),
+    };
+    let mut headlines: Vec<String> = size.results.iter().map(headline).collect();
+    headlines.dedup();
+    let mut html = format!(
+        "<details{}>\n<summary><b>{}</b> <span class=\"aside\">{}</span></summary>\n",
+        if open { " open" } else { "" },
+        counted(size.n as u64, "measurement"),
+        escape(&headlines.join("; ")),
+    );
+    html.extend(size.results.iter().find_map(|result| result.conflict.as_deref()).map(|why| paragraph("", why)));
+
+    let mut listed: Vec<&Selection> = Vec::new();
+    let mut seen = std::collections::HashSet::new();
+    listed.extend(size.results.iter().flat_map(|result| &result.results).filter(|found| seen.insert(&found.indices)));
+    if !listed.is_empty() {
+        html += &ranking(model, size, &listed);
+    }
+    html.extend(size.best.as_ref().map(weak_points));
+    if size.n * model.nu() <= MOST_COEFFICIENTS {
+        html.extend(listed.iter().enumerate().map(|(i, selection)| controlled_variables(model, i, selection)));
+    } else if !listed.is_empty() {
+        let command =
+            format!("The controlled variables are too long to show; selfopt search -n {} prints them.", size.n);
+        html += &paragraph("aside", &command);
+    }
+    html + "</details>\n"
+}
+
+/// A, B, ... Z, AA, AB, ...: a name that cannot be mistaken for a rank.
+fn letter(position: usize) -> String {
+    let last = char::from(b'A' + (position % 26) as u8);
+    if position < 26 { last.to_string() } else { format!("{}{last}", letter(position / 26 - 1)) }
+}
+
+/// One table for all the criteria, since they often agree.
+fn ranking(model: &Model, size: &Size<'_>, listed: &[&Selection]) -> String {
+    let uncertainty = size.results[0].uncertainty;
+    let has_worst = uncertainty != Uncertainty::Normal;
+    let mut header: Vec<String> = ["", "Measurements", "Average loss"].map(String::from).into();
+    header.extend(has_worst.then(|| worst_label(uncertainty).to_owned()));
+    header.extend(size.results.iter().filter(|result| !is_loss(result)).map(|result| label(result).to_owned()));
+    header.extend(model.cost().map(|_| "Price".to_owned()));
+    header.extend(size.results.iter().map(|result| format!("Rank by\u{a0}{}", result.criterion)));
+    let row = |(position, selection): (usize, &&Selection)| {
+        let rank = |result: &SearchResult| result.results.iter().position(|other| other.indices == selection.indices);
+        let mut row = vec![letter(position), members(model, selection), number(selection.average_loss)];
+        row.extend(has_worst.then(|| number(selection.worst_loss)));
+        for result in size.results.iter().filter(|result| !is_loss(result)) {
+            row.push(rank(result).map_or_else(String::new, |rank| number(result.results[rank].score)));
+        }
+        row.extend(selection.cost.map(|cost| trimmed(cost, 6)));
+        row.extend(
+            size.results.iter().map(|result| rank(result).map_or_else(String::new, |rank| (rank + 1).to_string())),
+        );
+        row
+    };
+    table(&header, &listed.iter().enumerate().map(row).collect::<Vec<_>>())
+}
+
+fn members(model: &Model, selection: &Selection) -> String {
+    let (n, ny) = (selection.indices.len(), model.ny());
+    let cut = |names: Vec<&str>| match names.len().checked_sub(MOST_NAMES) {
+        Some(more @ 1..) => format!("{} and {more} more", names[..MOST_NAMES].join(", ")),
+        _ => names.join(", "),
+    };
+    if n <= 12 || 2 * n <= ny {
+        return cut(selection.measurements.iter().map(String::as_str).collect());
+    }
+    let left_out = (0..ny).filter(|i| selection.indices.binary_search(i).is_err());
+    let left_out: Vec<&str> = left_out.map(|i| model.measurements()[i].as_str()).collect();
+    if left_out.is_empty() { format!("all {ny}") } else { format!("all but {}", cut(left_out)) }
+}
+
+fn weak_points(best: &Evaluation) -> String {
+    let disturbances = best.disturbances.iter().map(|source| (source.share, source.name.clone()));
+    let errors = best.errors.iter().map(|source| (source.share, format!("the error of {}", source.name)));
+    let mut sources: Vec<(f64, String)> = disturbances.chain(errors).filter(|source| source.0 >= 0.005).collect();
+    sources.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let named: Vec<String> =
+        sources.iter().take(SOURCES_SHOWN).map(|(share, name)| format!("{name} ({:.0}%)", 100.0 * share)).collect();
+    let mut sentences = Vec::new();
+    if !named.is_empty() {
+        sentences.push(format!("The largest parts of A’s average loss come from {}.", named.join(", ")));
+    }
+    let vital = best.failures.iter().filter(|failure| failure.average_loss.is_infinite()).count();
+    sentences.extend(best.failures.iter().max_by(|a, b| a.average_loss.total_cmp(&b.average_loss)).map(|worst| {
+        let (name, loss) = (&worst.name, number(worst.average_loss));
+        match vital {
+            0 => format!("The costliest sensor to lose is {name}: the rest then have an average loss of {loss}."),
+            1 => format!("Without {name}, the rest cannot control every input."),
+            _ if vital == best.failures.len() => {
+                "If any sensor is lost, the rest cannot control every input.".to_owned()
+            }
+            _ => format!("It takes each of {vital} of the sensors, {name} among them, to control every input."),
+        }
+    }));
+    paragraph("aside", &sentences.join(" "))
+}
+
+fn controlled_variables(model: &Model, position: usize, selection: &Selection) -> String {
+    let terms = |terms: &[String]| {
+        let term = |term: &String| match term.strip_prefix('-') {
+            Some(rest) => format!(" <span>−{}</span>", escape(rest)),
+            None => format!(" <span>{}</span>", escape(term)),
+        };
+        terms.iter().map(term).collect::<String>()
+    };
+    let mut html = format!("<div class=\"subset\">\n<p><b>{}</b></p>\n", letter(position));
+    for (row, equation) in equations(model, selection).iter().enumerate() {
+        let setpoint = if equation.setpoint.is_empty() { "" } else { "<br><i>setpoint</i>" };
+        let (combination, moving) = (terms(&equation.combination), terms(&equation.setpoint));
+        html += &format!("<p class=\"equation\">c{} ={combination}{setpoint}{moving}</p>\n", row + 1);
+    }
+    html + "</div>\n"
+}
