@@ -1,1 +1,67 @@
-//! The `selfopt` command.
+//! The `selfopt` command as a library, so that the Python package can offer it too.
+
+mod args;
+mod commands;
+mod exit;
+mod output;
+mod progress;
+mod signals;
+
+use std::ffi::OsString;
+
+use clap::Parser;
+
+use crate::commands::Command;
+use crate::exit::Exit;
+
+const EXAMPLES: &str = "\
+Examples:
+  selfopt generate evaporator -o evaporator.toml    a model to start from
+  selfopt search evaporator.toml -n 3               the best three measurements
+  selfopt curve evaporator.toml                     the best subset of each size
+  selfopt evaluate evaporator.toml --subset F3,F200 where one subset's loss comes from
+  selfopt search --help                             a command's options and examples
+
+Exit status:
+  0 done   1 bad model, no feasible subset or a failed check   2 bad usage
+  3 stopped early, with the best found so far printed";
+
+/// Finds the best measurements for self-optimizing control, and proves them best
+#[derive(Debug, Parser)]
+#[command(name = "selfopt", bin_name = "selfopt", version, after_help = EXAMPLES, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+/// Runs a command line, whose first word is the program's name, and returns its exit status.
+///
+/// It prints to the standard streams, and takes over Ctrl-C and SIGTERM once a search starts.
+pub fn run(args: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    let outcome = match Cli::try_parse_from(args.into_iter().map(Into::<OsString>::into)) {
+        Ok(cli) => cli.command.run(),
+        Err(message) => {
+            // With the stream closed there is nobody left to tell.
+            let _ = message.print();
+            Ok(if message.use_stderr() { Exit::Usage } else { Exit::Done })
+        }
+    };
+    outcome.unwrap_or_else(|failure| failure.report()) as u8
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    #[test]
+    fn every_command_is_well_formed_and_has_examples() {
+        Cli::command().debug_assert();
+        for command in Cli::command().get_subcommands() {
+            let examples = command.get_after_help().or(command.get_after_long_help()).map(ToString::to_string);
+            let name = command.get_name();
+            assert!(examples.is_some_and(|text| text.contains(&format!("selfopt {name}"))), "{name}");
+        }
+    }
+}

@@ -1,3 +1,5 @@
 //! The `selfopt` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    selfopt_cli::run(std::env::args_os()).into()
+}

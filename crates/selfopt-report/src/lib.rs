@@ -18,4 +18,4 @@ pub mod text;
 pub use format::Format;
 pub use render::Render;
 #[doc(hidden)]
-pub use render::{LossTarget, search_fields, search_rows};
+pub use render::{CrossCheck, LossTarget, search_fields, search_rows};

@@ -1,3 +1,68 @@
 //! The best measurements for self-optimizing control, proved optimal.
+//!
+//! A plant has `nu` free inputs, `nd` disturbances and `ny` candidate measurements. Holding a
+//! combination `c = H y` of some measurements constant loses money against re-optimising. [`search`]
+//! finds the `n` measurements that lose least, with their `H`, and proves that no others do better.
+//!
+//! ```
+//! use selfopt::ndarray::array;
+//! use selfopt::{Model, SearchOptions, Status};
+//!
+//! let model = Model::builder()
+//!     .measurements(["y1", "y2", "y3", "u"])
+//!     .gy(array![[0.1], [20.0], [10.0], [1.0]])
+//!     .gyd(array![[-0.1], [0.0], [-5.0], [0.0]])
+//!     .juu(array![[2.0]])
+//!     .jud(array![[-2.0]])
+//!     .wd(1.0)
+//!     .wn(1.0)
+//!     .build()?;
+//! let found = selfopt::search(&model, &SearchOptions::new().n(2))?;
+//! assert_eq!(found.status, Status::Optimal);
+//! assert_eq!(found.results[0].measurements, ["y2", "y3"]);
+//! assert!((found.results[0].worst_loss - 0.0406).abs() < 1e-4);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | get a model | [`Model::builder`], [`load`], [`Generator`], the [`plant`] module |
+//! | find the best subsets of one size, or of each | [`search`], [`curve`] |
+//! | find the fewest or cheapest sensors that meet a loss | [`meet_loss`] |
+//! | limit the choice | [`Constraints`] |
+//! | watch or stop a search | [`Monitor`] |
+//! | understand one subset | [`evaluate`] |
+//! | check an answer | [`verify`] |
+//! | print a result as the command line does | [`Render`] |
+//!
+//! A search that stops early or finds nothing is a result with a [`Status`], not an error.
 
+mod cross_check;
 pub mod plant;
+
+pub use ndarray;
+pub use selfopt_files::{FileError, Format as FileFormat, LoadOptions, load, load_with, save, save_as, save_template};
+pub use selfopt_generate::{Flaw, Generator};
+pub use selfopt_loss::{
+    Combination, ControlledVariable, Criterion, EvaluateOptions, Evaluation, LossSource, Model, ModelBuilder,
+    ModelData, ModelError, Selection, SensorFailure, Uncertainty, Weight, evaluate,
+};
+pub use selfopt_parallel::{
+    Curve, Monitor, Progress, SearchError, SearchOptions, SearchResult, Status, Verification, curve, meet_loss, search,
+    verify,
+};
+pub use selfopt_report::{Format, Render};
+pub use selfopt_search::{Constraints, Method};
+
+/// What the command line and the Python package share. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use selfopt_files as files;
+    pub use selfopt_loss as loss;
+    pub use selfopt_parallel as parallel;
+    pub use selfopt_plant as plant;
+    pub use selfopt_report as report;
+    pub use selfopt_search as search;
+
+    pub use crate::cross_check::cross_check;
+}

@@ -6,6 +6,7 @@ mod gradient;
 mod search;
 mod selection;
 mod target;
+mod verification;
 pub(crate) mod wording;
 
 use selfopt_loss::Model;
@@ -13,6 +14,7 @@ use serde_json::Value;
 
 pub use self::search::{search_fields, search_rows};
 pub use self::target::LossTarget;
+pub use self::verification::CrossCheck;
 use crate::Format;
 use crate::format::json_text;
 

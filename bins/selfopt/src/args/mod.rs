@@ -1,0 +1,13 @@
+//! The options that several commands share.
+
+mod constraints;
+mod matrix;
+mod model;
+mod search;
+mod values;
+
+pub(crate) use constraints::ConstraintArgs;
+pub(crate) use matrix::read_matrix;
+pub(crate) use model::{ModelArgs, ModelOutputArgs};
+pub(crate) use search::{CriterionArgs, LossArgs, SearchArgs};
+pub(crate) use values::{Span, choice, names, seconds};

@@ -1,0 +1,77 @@
+//! What a search minimises, and how hard it tries.
+
+use std::time::Duration;
+
+use selfopt::{Combination, Criterion, Method, Model, SearchOptions, Uncertainty};
+
+use super::{ConstraintArgs, choice, seconds};
+
+/// How a subset's loss is defined.
+#[derive(Debug, clap::Args)]
+pub(crate) struct LossArgs {
+    /// Whether the scaled disturbances and errors lie in the unit ball, each between -1 and 1, or are normal
+    #[arg(long, default_value_t, value_parser = choice(Uncertainty::ALL, Uncertainty::as_str))]
+    pub uncertainty: Uncertainty,
+
+    /// How the measurements are combined into controlled variables, c = H y
+    #[arg(long, default_value_t, value_parser = choice(Combination::ALL, Combination::as_str))]
+    pub combination: Combination,
+}
+
+/// One size and one criterion.
+#[derive(Debug, clap::Args)]
+pub(crate) struct CriterionArgs {
+    /// How many measurements to choose [default: as many as there are inputs]
+    #[arg(short, long = "size", alias = "n", value_name = "N", allow_negative_numbers = true)]
+    pub n: Option<usize>,
+
+    /// What to minimise: the average or worst-case loss, the minimum singular value rule, or the gradient's sensitivity
+    #[arg(long, default_value_t, value_parser = choice(Criterion::ALL, Criterion::as_str))]
+    pub criterion: Criterion,
+}
+
+impl CriterionArgs {
+    pub(crate) fn apply(&self, mut options: SearchOptions) -> SearchOptions {
+        options.n = self.n;
+        options.criterion(self.criterion)
+    }
+}
+
+/// Every setting of a search but its size, its criterion and how many subsets it lists.
+#[derive(Debug, clap::Args)]
+pub(crate) struct SearchArgs {
+    #[command(flatten)]
+    pub loss: LossArgs,
+
+    /// Which bounds to use; all give the same losses
+    #[arg(long, default_value_t, value_parser = choice(Method::ALL, Method::as_str), help_heading = "Effort")]
+    method: Method,
+
+    /// How many threads to use [default: all cores]
+    #[arg(long, value_name = "T", allow_negative_numbers = true, help_heading = "Effort")]
+    threads: Option<usize>,
+
+    /// Stop after this long, and print the best so far with a proved lower bound
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Effort")]
+    time_limit: Option<Duration>,
+
+    /// Accept an answer that is proved to be within this share of the optimum
+    #[arg(long, value_name = "REL", default_value = "1e-9", allow_negative_numbers = true, help_heading = "Effort")]
+    gap: f64,
+
+    #[command(flatten)]
+    constraints: ConstraintArgs,
+}
+
+impl SearchArgs {
+    pub(crate) fn options(&self, model: &Model) -> SearchOptions {
+        let mut options = SearchOptions::new()
+            .uncertainty(self.loss.uncertainty)
+            .combination(self.loss.combination)
+            .method(self.method)
+            .gap(self.gap)
+            .constraints(self.constraints.constraints(model));
+        (options.threads, options.time_limit) = (self.threads, self.time_limit);
+        options
+    }
+}

@@ -1,0 +1,64 @@
+//! `selfopt convert`.
+
+use crate::args::{ModelArgs, ModelOutputArgs};
+use crate::exit::{Exit, Failure};
+use crate::output;
+
+const EXAMPLES: &str = "\
+Examples:
+  selfopt convert plant.mat -o plant.toml
+  selfopt convert data.npz --map Gy=gains,Wn=noise -o plant.xlsx
+  selfopt convert --blank --ny 12 --nu 2 --nd 3 -o plant.xlsx    a spreadsheet to fill in";
+
+/// Write a model in another format, or a blank spreadsheet to fill in
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES, mut_arg("path", |model| model.required(false).required_unless_present("blank")))]
+pub(crate) struct Convert {
+    #[command(flatten)]
+    model: Option<ModelArgs>,
+
+    #[command(flatten)]
+    output: ModelOutputArgs,
+
+    #[command(flatten)]
+    blank: Blank,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Blank spreadsheet")]
+struct Blank {
+    /// In place of MODEL: write an empty model as .xlsx, .csv or a folder/ of CSV files
+    #[arg(long, alias = "template", conflicts_with_all = ["path", "format", "map", "encoding"], requires = "output")]
+    blank: bool,
+
+    /// The number of candidate measurements
+    #[arg(long, default_value_t = 10, conflicts_with = "path")]
+    ny: usize,
+
+    /// The number of inputs
+    #[arg(long, default_value_t = 2, conflicts_with = "path")]
+    nu: usize,
+
+    /// The number of disturbances
+    #[arg(long, default_value_t = 3, conflicts_with = "path")]
+    nd: usize,
+}
+
+impl Convert {
+    pub(crate) fn run(self) -> Result<Exit, Failure> {
+        let Blank { ny, nu, nd, .. } = self.blank;
+        match (self.model, &self.output.output) {
+            (Some(model), _) => self.output.write(&model.load()?)?,
+            // The file that a blank would replace is most likely one that has been filled in.
+            (None, Some(path)) if path.is_file() || path.read_dir().is_ok_and(|mut files| files.next().is_some()) => {
+                return Err(Failure::new(format!("{}: it exists already; expected a new name", path.display())));
+            }
+            (None, Some(path)) => {
+                selfopt::save_template(path, ny, nu, nd)?;
+                output::note(format!("wrote {0}. Fill it in, then run: selfopt search {0}", path.display()));
+            }
+            (None, None) => return Err(Failure::usage("expected a MODEL, or --blank with -o FILE")),
+        }
+        Ok(Exit::Done)
+    }
+}

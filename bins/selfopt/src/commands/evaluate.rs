@@ -1,0 +1,47 @@
+//! `selfopt evaluate`.
+
+use selfopt::EvaluateOptions;
+
+use crate::args::{LossArgs, ModelArgs, names, read_matrix};
+use crate::exit::{Exit, Failure};
+use crate::output::OutputArgs;
+
+const EXAMPLES: &str = "\
+Examples:
+  selfopt evaluate evaporator.toml --subset F2,F100,F200
+  selfopt evaluate evaporator.toml --subset F2,F100,T201,F3,F200 --combination nullspace
+  selfopt evaluate evaporator.toml --subset F2,F100,F200 --h '1 -0.2 0; 0 -50 1' --uncertainty box";
+
+/// Show one subset's losses and controlled variables, and where the loss comes from
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Evaluate {
+    #[command(flatten)]
+    model: ModelArgs,
+
+    /// The measurements, by name
+    #[arg(long, value_name = "A,B,C", required = true)]
+    subset: Vec<String>,
+
+    #[command(flatten)]
+    loss: LossArgs,
+
+    /// Your own H, or a text file that holds it: a row for each input, with columns in the order of --subset
+    #[arg(long, alias = "H", value_name = "ROW;ROW", conflicts_with = "combination", allow_hyphen_values = true)]
+    h: Option<String>,
+
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+impl Evaluate {
+    pub(crate) fn run(self) -> Result<Exit, Failure> {
+        let model = self.model.load()?;
+        let subset = names(&self.subset, model.measurements());
+        model.indices(&subset).map_err(Failure::usage)?;
+        let mut options = EvaluateOptions::new().uncertainty(self.loss.uncertainty).combination(self.loss.combination);
+        options.h = self.h.map(|h| read_matrix("H", &h)).transpose()?;
+        self.output.show(&selfopt::evaluate(&model, &subset, &options)?, &model)?;
+        Ok(Exit::Done)
+    }
+}

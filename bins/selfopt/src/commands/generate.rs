@@ -1,0 +1,104 @@
+//! `selfopt generate`.
+
+use selfopt::{Flaw, Generator};
+
+use crate::args::{ModelOutputArgs, choice};
+use crate::exit::{Exit, Failure};
+
+const EXAMPLES: &str = "\
+Examples:
+  selfopt generate evaporator -o evaporator.toml
+  selfopt generate column --stages 41 --sections 4 -o column.toml
+  selfopt generate random --ny 100 --nu 5 --nd 5 --prices --seed 1 -o random.mat
+  selfopt generate twins --distinct 15 --copies 6 | selfopt search - -n 20";
+
+/// Write an example model, or a seeded test plant of any size
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES, subcommand_value_name = "FAMILY", subcommand_help_heading = "Families")]
+#[command(disable_help_subcommand = true, arg_required_else_help = true)]
+pub(crate) struct Generate {
+    #[command(subcommand)]
+    family: Family,
+
+    #[command(flatten)]
+    output: ModelOutputArgs,
+
+    /// The seed of everything random
+    #[arg(long, value_name = "S", default_value_t = 0, global = true)]
+    seed: u64,
+
+    /// Give each sensor a random price from 1 to 10
+    #[arg(long, global = true)]
+    prices: bool,
+
+    /// Split the sensors, in order, into this many groups: section1, section2, ...
+    #[arg(long, value_name = "K", global = true)]
+    sections: Option<usize>,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Family {
+    /// The forced-circulation evaporator of Kariwala, Cao and Janardhanan (2008)
+    Evaporator,
+    /// A binary distillation column, solved tray by tray, with a thermometer on each stage
+    Column {
+        /// The number of stages, with the reboiler and the condenser
+        #[arg(long, aliases = ["trays", "ny"], value_name = "N", default_value_t = 41)]
+        stages: usize,
+    },
+    /// A plant with random gains
+    Random {
+        /// The number of candidate measurements
+        #[arg(long, default_value_t = 40)]
+        ny: usize,
+        #[command(flatten)]
+        shape: Shape,
+    },
+    /// A random plant that is hard on floating point
+    IllConditioned {
+        /// The number of candidate measurements
+        #[arg(long, default_value_t = 40)]
+        ny: usize,
+        #[command(flatten)]
+        shape: Shape,
+        /// What is wrong with it [default: up to three flaws that the seed picks]
+        #[arg(long, value_delimiter = ',', value_parser = choice(Flaw::ALL, Flaw::as_str))]
+        flaw: Vec<Flaw>,
+    },
+    /// A random plant with several copies of each sensor
+    Twins {
+        /// The number of different sensors
+        #[arg(long, value_name = "N", default_value_t = 15)]
+        distinct: usize,
+        /// The number of copies of each
+        #[arg(long, value_name = "N", default_value_t = 2)]
+        copies: usize,
+        #[command(flatten)]
+        shape: Shape,
+    },
+}
+
+#[derive(Debug, clap::Args)]
+struct Shape {
+    /// The number of inputs
+    #[arg(long, default_value_t = 3)]
+    nu: usize,
+    /// The number of disturbances
+    #[arg(long, default_value_t = 3)]
+    nd: usize,
+}
+
+impl Generate {
+    pub(crate) fn run(self) -> Result<Exit, Failure> {
+        let generator = match self.family {
+            Family::Evaporator => Generator::evaporator(),
+            Family::Column { stages } => Generator::column(stages),
+            Family::Random { ny, shape } => Generator::random(ny, shape.nu, shape.nd),
+            Family::IllConditioned { ny, shape, flaw } => Generator::ill_conditioned(ny, shape.nu, shape.nd, &flaw),
+            Family::Twins { distinct, copies, shape } => Generator::twins(distinct, copies, shape.nu, shape.nd),
+        };
+        let generator = generator.seed(self.seed).prices(self.prices).sections(self.sections.unwrap_or(0));
+        self.output.write(&generator.build().map_err(Failure::usage)?)?;
+        Ok(Exit::Done)
+    }
+}

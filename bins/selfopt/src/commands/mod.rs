@@ -1,0 +1,40 @@
+//! One module for each command.
+
+mod completions;
+mod convert;
+mod curve;
+mod evaluate;
+mod generate;
+pub(crate) mod plant;
+mod search;
+mod verify;
+
+use crate::exit::{Exit, Failure};
+
+#[derive(Debug, clap::Subcommand)]
+pub(crate) enum Command {
+    Search(search::Search),
+    Curve(curve::Curve),
+    Evaluate(evaluate::Evaluate),
+    Verify(verify::Verify),
+    Generate(generate::Generate),
+    Convert(convert::Convert),
+    #[command(flatten)]
+    Plant(plant::PlantCommand),
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<Exit, Failure> {
+        match self {
+            Self::Search(command) => command.run(),
+            Self::Curve(command) => command.run(),
+            Self::Evaluate(command) => command.run(),
+            Self::Verify(command) => command.run(),
+            Self::Generate(command) => command.run(),
+            Self::Convert(command) => command.run(),
+            Self::Plant(command) => command.run(),
+            Self::Completions(command) => command.run(),
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! `selfopt search`.
+
+use selfopt::internal::report::LossTarget;
+
+use crate::args::{CriterionArgs, ModelArgs, SearchArgs};
+use crate::exit::{Exit, Failure};
+use crate::output::OutputArgs;
+use crate::progress::Watch;
+
+const EXAMPLES: &str = "\
+Examples:
+  selfopt search evaporator.toml -n 3
+  selfopt search evaporator.toml -n 4 --top 5 --criterion worst
+  selfopt search evaporator.toml -n 5 --group pressure=1 --group temperature=2 --exclude F5
+  selfopt search evaporator.toml --max-loss 4 --uncertainty box
+  selfopt search plant.mat -n 15 --time-limit 60 --format json";
+
+/// Find the best subsets of one size, and prove them best
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Search {
+    #[command(flatten)]
+    model: ModelArgs,
+
+    #[command(flatten)]
+    question: CriterionArgs,
+
+    /// How many of the best subsets to list
+    #[arg(long, value_name = "K", default_value_t = 1, allow_negative_numbers = true)]
+    top: usize,
+
+    /// In place of -n: the fewest sensors, or with prices the cheapest, whose loss is at most X
+    #[arg(long, value_name = "X", conflicts_with = "n", allow_negative_numbers = true)]
+    max_loss: Option<f64>,
+
+    #[command(flatten)]
+    search: SearchArgs,
+
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+impl Search {
+    pub(crate) fn run(self) -> Result<Exit, Failure> {
+        let model = self.model.load()?;
+        let watch = Watch::start();
+        let options = self.question.apply(self.search.options(&model)).top(self.top).monitor(watch.monitor());
+        let result = match self.max_loss {
+            Some(max_loss) => selfopt::meet_loss(&model, max_loss, &options)?,
+            None => selfopt::search(&model, &options)?,
+        };
+        drop(watch);
+        match self.max_loss {
+            Some(max_loss) => self.output.show(&LossTarget { max_loss, result: &result }, &model)?,
+            None => self.output.show(&result, &model)?,
+        }
+        result.conflict.map_or(Ok(Exit::after([result.status])), |conflict| Err(Failure::new(conflict)))
+    }
+}

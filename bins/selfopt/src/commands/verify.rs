@@ -1,0 +1,52 @@
+//! `selfopt verify`.
+
+use selfopt::Status;
+use selfopt::internal::cross_check;
+
+use crate::args::{CriterionArgs, ModelArgs, SearchArgs};
+use crate::exit::{Exit, Failure};
+use crate::output::OutputArgs;
+use crate::progress::Watch;
+
+const EXAMPLES: &str = "\
+Examples:
+  selfopt verify evaporator.toml -n 4 --top 5
+  selfopt verify column.toml -n 5 --criterion worst --method downward";
+
+/// Check branch and bound against enumeration of every subset
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Verify {
+    #[command(flatten)]
+    model: ModelArgs,
+
+    #[command(flatten)]
+    question: CriterionArgs,
+
+    /// How many of the best subsets to compare
+    #[arg(long, value_name = "K", default_value_t = 1, allow_negative_numbers = true)]
+    top: usize,
+
+    #[command(flatten)]
+    search: SearchArgs,
+
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+impl Verify {
+    pub(crate) fn run(self) -> Result<Exit, Failure> {
+        let model = self.model.load()?;
+        let watch = Watch::start();
+        let options = self.question.apply(self.search.options(&model)).top(self.top).monitor(watch.monitor());
+        let check = cross_check(&model, &options)?;
+        drop(watch);
+        self.output.show(&check, &model)?;
+        match check.verification.search.status {
+            _ if check.stopped_early() => Ok(Exit::StoppedEarly),
+            _ if !check.passed() => Err(Failure::new("the answers disagree, which is a fault in selfopt")),
+            Status::Infeasible => Ok(Exit::Failed),
+            _ => Ok(Exit::Done),
+        }
+    }
+}

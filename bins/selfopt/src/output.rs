@@ -1,0 +1,62 @@
+//! Results go to standard output; notes and errors go to standard error.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+
+use selfopt::internal::files::write_atomically;
+use selfopt::internal::report::text::plain;
+use selfopt::{Format, Model, Render};
+
+use crate::args::choice;
+use crate::exit::Failure;
+use crate::progress;
+
+/// How a result is printed.
+#[derive(Debug, clap::Args)]
+pub(crate) struct OutputArgs {
+    /// How to print the result
+    #[arg(long, default_value_t, value_parser = choice(Format::ALL, Format::as_str), help_heading = "Output")]
+    pub format: Format,
+}
+
+impl OutputArgs {
+    /// Prints a result, and then its notes.
+    pub(crate) fn show(&self, result: &(impl Render + ?Sized), model: &Model) -> Result<(), Failure> {
+        print(result.render(model, self.format))?;
+        result.notes(model).iter().for_each(note);
+        Ok(())
+    }
+}
+
+/// Writes to standard output. A reader that has had enough, such as `head`, is no failure.
+pub(crate) fn print(contents: impl AsRef<[u8]>) -> Result<(), Failure> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(contents.as_ref()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::new(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Replaces a file, or leaves the old one whole.
+pub(crate) fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), Failure> {
+    write_atomically(path, contents)?;
+    note(format!("wrote {}", path.display()));
+    Ok(())
+}
+
+pub(crate) fn note(message: impl Display) {
+    tell("note", &message.to_string());
+}
+
+pub(crate) fn warn(message: impl Display) {
+    tell("warning", &message.to_string());
+}
+
+pub(crate) fn tell(kind: &str, message: &str) {
+    let lines: Vec<_> = message.lines().map(plain).collect();
+    // With the stream closed there is nobody left to tell.
+    let _ = progress::above_the_bar(|| writeln!(io::stderr(), "{kind}: {}", lines.join("\n  ")));
+}
