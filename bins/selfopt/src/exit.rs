@@ -73,3 +73,12 @@ impl From<SearchError> for Failure {
         }
     }
 }
+
+impl From<selfopt::Error> for Failure {
+    fn from(error: selfopt::Error) -> Self {
+        match error {
+            selfopt::Error::Search(error) => error.into(),
+            _ => Self::new(error),
+        }
+    }
+}

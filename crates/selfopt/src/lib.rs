@@ -38,6 +38,7 @@
 //! A search that stops early or finds nothing is a result with a [`Status`], not an error.
 
 mod cross_check;
+mod error;
 pub mod plant;
 
 pub use ndarray;
@@ -51,8 +52,11 @@ pub use selfopt_parallel::{
     Curve, Monitor, Progress, SearchError, SearchOptions, SearchResult, Status, Verification, curve, meet_loss, search,
     verify,
 };
+pub use selfopt_report::pictures::{HtmlReport, Section, curve_svg, labelled_curve_svg};
 pub use selfopt_report::{Format, Render};
 pub use selfopt_search::{Constraints, Method};
+
+pub use crate::error::Error;
 
 /// What the command line and the Python package share. It may change in any release.
 #[doc(hidden)]

@@ -1,0 +1,18 @@
+//! One error type for work that both reads files and computes.
+
+use crate::{FileError, ModelError, SearchError};
+
+/// Any error of this crate. Each of the narrower ones converts to it.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file could not be read or written.
+    #[error(transparent)]
+    File(#[from] FileError),
+    /// A model, or a subset of it, cannot be used.
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    /// A search could not start.
+    #[error(transparent)]
+    Search(#[from] SearchError),
+}
