@@ -138,7 +138,7 @@ fn log_ticks(low: f64, high: f64) -> Vec<Tick> {
             let value = f64::from(multiple) * power_of_ten(exponent);
             let power = format!(r#"10<tspan dy="-5" font-size="10">{exponent}</tspan>"#).replace(">-", ">−");
             let label = match multiple {
-                2 | 5 if decades > 3.01 => String::new(),
+                2 | 5 if decades > 3.5 => String::new(),
                 1 | 2 | 5 if plain => trimmed(value, 3),
                 1 => power,
                 2 | 5 => format!("{multiple}×{power}"),

@@ -52,7 +52,14 @@ impl Chart {
     fn y_axis(&self, height: f64) -> Axis {
         let values = self.points().map(|point| point.1).chain(self.y_includes.iter().copied());
         let range = extent(values.filter(|value| self.y_scale != Scale::Logarithmic || *value > 0.0));
-        Axis::new(self.y_scale, range.unwrap_or((0.0, 0.0)), if height > 200.0 { 7.0 } else { 4.0 })
+        let (low, high) = range.unwrap_or((0.0, 0.0));
+        let mut axis = Axis::new(self.y_scale, (low, high), if height > 200.0 { 7.0 } else { 4.0 });
+        if self.x_scale == Scale::Linear {
+            // A signal that rests at a round limit would hide under the frame.
+            let margin = 0.05 * (axis.high - axis.low);
+            (axis.low, axis.high) = (axis.low.min(low - margin), axis.high.max(high + margin));
+        }
+        axis
     }
 
     fn draw_legend(&self, canvas: &mut Canvas, left: f64, top: f64) -> f64 {
@@ -107,6 +114,10 @@ impl Chart {
     }
 }
 
+pub(super) fn axis_title(label: &str, axis: &Axis) -> String {
+    format!("{label}{}", if axis.logarithmic { " (logarithmic scale)" } else { "" })
+}
+
 fn cross(canvas: &mut Canvas, (x, y): Point) {
     canvas.path(
         &format!("M{:.1} {:.1}l7 7m0 -7l-7 7", x - 3.5, y - 3.5),
@@ -145,7 +156,7 @@ pub(super) fn described_figure(charts: &[Chart], description: &str) -> String {
         let x = left + x_axis.fraction(tick.value) * (RIGHT - left);
         canvas.marked_up_text((x, bottom + 16.0), "middle", &tick.label);
     }
-    let x_label = format!("{}{}", last.x_label, if x_axis.logarithmic { " (logarithmic scale)" } else { "" });
+    let x_label = axis_title(&last.x_label, &x_axis);
     canvas.text(((left + RIGHT) / 2.0, bottom + 37.0), "middle", &shortened(&x_label, RIGHT - left));
     canvas.finish((WIDTH, bottom + 52.5), description)
 }

@@ -13,7 +13,7 @@ use crate::text::counted;
 
 /// A taller grid is cut into blocks, each with its own axis, that fit on a page.
 const MOST_ROWS: usize = 50;
-const ROW: f64 = 16.0;
+const ROW: f64 = 17.0;
 const LONGEST_NAME: f64 = 190.0;
 const PALE: &str = r#" fill-opacity="0.4""#;
 
@@ -43,16 +43,20 @@ fn block(model: &Model, curves: &[Curve], columns: &Columns, rows: &[usize]) -> 
     let labels: Vec<String> =
         curves.iter().map(|curve| format!("Least {}", curve.sizes.first().map_or("", label).to_lowercase())).collect();
     let labels: Vec<&str> = labels.iter().map(String::as_str).collect();
-    let top = 6.0
+    let mut top = 6.0
         + canvas.legend(&labels, (columns.left, WIDTH), 0.0, |canvas, index, (x, y)| {
             canvas.rectangle((x - 12.0, y - 3.0), (24.0, 6.0), colour(index), "");
         });
+    if rows.len() > MOST_ROWS / 2 {
+        columns.ticks().for_each(|(label, x)| canvas.marked_up_text((x, top + 8.0), "middle", label));
+        top += 18.0;
+    }
     let bottom = top + rows.len() as f64 * ROW;
     for row in (0..rows.len()).step_by(2) {
-        canvas.rectangle((0.0, top + row as f64 * ROW), (columns.right(), ROW), "#f2f2f2", "");
+        canvas.rectangle((0.0, top + row as f64 * ROW), (columns.right, ROW), "#f2f2f2", "");
     }
     columns.ticks().for_each(|(_, x)| canvas.line((x, top), (x, bottom), RULE));
-    let lane = (ROW - 5.0) / curves.len() as f64;
+    let lane = (ROW - 7.0) / curves.len() as f64;
     for (row, &sensor) in rows.iter().enumerate() {
         let y = top + row as f64 * ROW;
         canvas.text(
@@ -66,12 +70,12 @@ fn block(model: &Model, curves: &[Curve], columns: &Columns, rows: &[usize]) -> 
         };
         // Narrow columns merge into runs, which keeps a large grid's file small.
         let joined =
-            |a: &SearchResult, b: &SearchResult| columns.padding() == 0.0 && a.n + 1 == b.n && state(a) == state(b);
+            |a: &SearchResult, b: &SearchResult| !columns.stands_apart(a.n) && a.n + 1 == b.n && state(a) == state(b);
         for (index, curve) in curves.iter().enumerate() {
             for run in curve.sizes.chunk_by(joined) {
                 let Some(proved) = state(&run[0]) else { continue };
-                let corner = (columns.start(run[0].n) + columns.padding(), y + 2.5 + index as f64 * lane);
-                let width = run.len() as f64 * columns.width - 2.0 * columns.padding();
+                let (x, width) = columns.bar(run[0].n, run[run.len() - 1].n);
+                let corner = (x, y + 3.5 + index as f64 * lane);
                 canvas.rectangle(corner, (width, lane), colour(index), if proved { "" } else { PALE });
             }
         }

@@ -1,54 +1,75 @@
 //! An x axis with a column for each subset size.
 
-use crate::pictures::axis::{extent, size_ticks};
+use crate::pictures::axis::{Axis, Scale, extent, size_ticks};
 use crate::pictures::canvas::{Canvas, INK};
-use crate::pictures::chart::WIDTH;
+use crate::pictures::chart::{WIDTH, axis_title};
 
 const WIDEST: f64 = 56.0;
 
+/// Narrower columns touch their neighbours.
+const NARROWEST_APART: f64 = 8.0;
+const NARROWEST_LABELLED: f64 = 15.0;
+
 pub(super) struct Columns {
-    pub first: usize,
-    pub last: usize,
     pub left: f64,
-    /// The width of one column.
-    pub width: f64,
+    pub right: f64,
+    /// Spaced like the loss curve's, so that the small sizes, which matter most, keep their room.
+    axis: Axis,
 }
 
 impl Columns {
     pub fn new(sizes: impl Iterator<Item = usize>, left: f64) -> Option<Self> {
         let (first, last) = extent(sizes.map(|n| n as f64))?;
-        let width = ((WIDTH - 20.0 - left) / (last - first + 1.0)).min(WIDEST);
-        Some(Self { first: first as usize, last: last as usize, left, width })
+        let right = (WIDTH - 20.0).min(left + WIDEST * (last - first + 1.0));
+        let mut axis = Axis::new(Scale::Sizes, (first, last), 0.0);
+        if !axis.logarithmic {
+            axis.ticks = size_ticks(first, last, (right - left) / 32.0);
+        }
+        axis.end_at((first - 0.5, last + 0.5));
+        let mut columns = Self { left, right, axis };
+        if columns.axis.logarithmic {
+            let last_wide = (first as usize..10).rfind(|&n| columns.width(n) >= NARROWEST_LABELLED).unwrap_or(0) as f64;
+            let minor = columns.axis.ticks.iter_mut().filter(|tick| tick.value <= last_wide);
+            minor.for_each(|tick| tick.label = tick.value.to_string());
+        }
+        Some(columns)
     }
 
-    /// The left edge of size `n`.
-    pub fn start(&self, n: usize) -> f64 {
-        self.left + (n - self.first) as f64 * self.width
+    fn place(&self, size: f64) -> f64 {
+        self.left + self.axis.fraction(size) * (self.right - self.left)
     }
 
-    pub fn right(&self) -> f64 {
-        self.start(self.last + 1)
+    fn width(&self, n: usize) -> f64 {
+        self.place(n as f64 + 0.5) - self.place(n as f64 - 0.5)
     }
 
-    /// The space on each side of a bar, so that neighbours stand apart where there is room.
-    pub fn padding(&self) -> f64 {
-        if self.width >= 8.0 { 0.1 * self.width } else { 0.0 }
+    /// Whether the bars of size `n` leave a space on each side.
+    pub fn stands_apart(&self, n: usize) -> bool {
+        self.width(n) >= NARROWEST_APART
     }
 
-    /// The labelled sizes and the middles of their columns.
-    pub fn ticks(&self) -> impl Iterator<Item = (String, f64)> {
-        let ticks = size_ticks(self.first as f64, self.last as f64, (self.right() - self.left) / 32.0);
-        ticks.into_iter().map(|tick| (tick.label, self.start(tick.value as usize) + self.width / 2.0))
+    /// The left edge and the width of a bar over the sizes `first..=last`.
+    pub fn bar(&self, first: usize, last: usize) -> (f64, f64) {
+        let padding = if self.stands_apart(first) { (0.1 * self.width(first)).min(3.0) } else { 0.0 };
+        let start = self.place(first as f64 - 0.5) + padding;
+        (start, self.place(last as f64 + 0.5) - padding - start)
+    }
+
+    /// The labels of the sizes, and where they stand.
+    pub fn ticks(&self) -> impl Iterator<Item = (&str, f64)> {
+        let labelled = self.axis.ticks.iter().filter(|tick| !tick.label.is_empty());
+        labelled.map(|tick| (tick.label.as_str(), self.place(tick.value)))
     }
 
     /// Draws the axis at height `y`, and returns the height below its title.
     pub fn draw(&self, canvas: &mut Canvas, y: f64) -> f64 {
-        canvas.line((self.left, y), (self.right(), y), INK);
+        canvas.line((self.left, y), (self.right, y), INK);
         for (label, x) in self.ticks() {
             canvas.line((x, y), (x, y + 5.0), INK);
-            canvas.text((x, y + 16.0), "middle", &label);
+            canvas.marked_up_text((x, y + 16.0), "middle", label);
         }
-        canvas.text(((self.left + self.right()).max(180.0) / 2.0, y + 37.0), "middle", "Number of measurements");
+        let title = axis_title("Number of measurements", &self.axis);
+        canvas.text(((self.left + self.right).max(180.0) / 2.0, y + 37.0), "middle", &title);
         y + 50.0
     }
 }

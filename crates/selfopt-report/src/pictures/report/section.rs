@@ -66,5 +66,5 @@ pub(super) fn table(header: &[impl AsRef<str>], rows: &[Vec<String>]) -> String 
     };
     let head = row("th", &mut header.iter().map(AsRef::as_ref));
     let body: String = rows.iter().map(|cells| row("td", &mut cells.iter().map(String::as_str))).collect();
-    format!("<table>\n<thead>{head}</thead>\n<tbody>\n{body}</tbody>\n</table>\n")
+    format!("<div class=\"scroll\"><table>\n<thead>{head}</thead>\n<tbody>\n{body}</tbody>\n</table></div>\n")
 }

@@ -33,7 +33,7 @@ pub(super) fn section(sizes: &[Size<'_>]) -> Option<Section> {
         });
     for quarter in 0..=4 {
         let y = top + HEIGHT * f64::from(4 - quarter) / 4.0;
-        canvas.line((columns.left, y), (columns.right(), y), RULE);
+        canvas.line((columns.left, y), (columns.right, y), RULE);
         canvas.text((columns.left - 8.0, y), "end", &format!("{}%", 25 * quarter));
     }
     canvas.line((columns.left, top), (columns.left, top + HEIGHT), INK);
@@ -42,16 +42,11 @@ pub(super) fn section(sizes: &[Size<'_>]) -> Option<Section> {
     for (bar, (n, _)) in evaluated.iter().enumerate() {
         let total: f64 = layers.iter().map(|layer| layer.shares[bar].max(0.0)).sum();
         clipped |= total > 1.001;
-        let mut y = top + HEIGHT;
+        let (mut y, (x, width)) = (top + HEIGHT, columns.bar(*n, *n));
         for layer in layers.iter().filter(|layer| layer.shares[bar] > 0.0) {
-            let size = (columns.width - 2.0 * columns.padding(), HEIGHT * layer.shares[bar] / total);
+            let size = (width, HEIGHT * layer.shares[bar] / total);
             y -= size.1;
-            canvas.rectangle(
-                (columns.start(*n) + columns.padding(), y),
-                size,
-                layer.colour,
-                r#" shape-rendering="crispEdges""#,
-            );
+            canvas.rectangle((x, y), size, layer.colour, r#" shape-rendering="crispEdges""#);
         }
     }
     let height = columns.draw(&mut canvas, top + HEIGHT);
@@ -61,6 +56,9 @@ pub(super) fn section(sizes: &[Size<'_>]) -> Option<Section> {
         "For the subset of each size with the least {criterion}. A loss that comes from disturbances calls for more \
          or other measurements; one that comes from errors calls for more accurate ones."
     );
+    if evaluated.iter().any(|(_, found)| found.selection.average_loss == 0.0) {
+        text += " A size that loses nothing has no bar.";
+    }
     if clipped {
         text += " Sources that offset correlated ones have negative shares, which are not drawn.";
     }

@@ -58,7 +58,10 @@ fn details(model: &Model, size: &Size<'_>, open: bool) -> String {
         html += &ranking(model, size, &listed);
     }
     html.extend(size.best.as_ref().map(weak_points));
-    if size.n * model.nu() <= MOST_COEFFICIENTS {
+    let is_plain = |selection: &&Selection| selection.indices.len() == model.nu() && model.data().nominal_y.is_none();
+    if !listed.is_empty() && listed.iter().all(is_plain) {
+        html += &paragraph("", "The controlled variables are the measurements themselves.");
+    } else if size.n * model.nu() <= MOST_COEFFICIENTS {
         html.extend(listed.iter().enumerate().map(|(i, selection)| controlled_variables(model, i, selection)));
     } else if !listed.is_empty() {
         let command =
@@ -114,7 +117,7 @@ fn members(model: &Model, selection: &Selection) -> String {
 }
 
 fn weak_points(best: &Evaluation) -> String {
-    let disturbances = best.disturbances.iter().map(|source| (source.share, source.name.clone()));
+    let disturbances = best.disturbances.iter().map(|source| (source.share, format!("disturbance {}", source.name)));
     let errors = best.errors.iter().map(|source| (source.share, format!("the error of {}", source.name)));
     let mut sources: Vec<(f64, String)> = disturbances.chain(errors).filter(|source| source.0 >= 0.005).collect();
     sources.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -124,16 +127,16 @@ fn weak_points(best: &Evaluation) -> String {
     if !named.is_empty() {
         sentences.push(format!("The largest parts of A’s average loss come from {}.", named.join(", ")));
     }
-    let vital = best.failures.iter().filter(|failure| failure.average_loss.is_infinite()).count();
+    let vital = best.failures.iter().filter(|failure| failure.average_loss.is_infinite());
+    let vital: Vec<&str> = vital.map(|failure| failure.name.as_str()).collect();
     sentences.extend(best.failures.iter().max_by(|a, b| a.average_loss.total_cmp(&b.average_loss)).map(|worst| {
         let (name, loss) = (&worst.name, number(worst.average_loss));
-        match vital {
+        match vital.len() {
             0 => format!("The costliest sensor to lose is {name}: the rest then have an average loss of {loss}."),
-            1 => format!("Without {name}, the rest cannot control every input."),
-            _ if vital == best.failures.len() => {
+            all if all == best.failures.len() => {
                 "If any sensor is lost, the rest cannot control every input.".to_owned()
             }
-            _ => format!("It takes each of {vital} of the sensors, {name} among them, to control every input."),
+            _ => format!("If {} is lost, the rest cannot control every input.", vital.join(" or ")),
         }
     }));
     paragraph("aside", &sentences.join(" "))
@@ -147,7 +150,7 @@ fn controlled_variables(model: &Model, position: usize, selection: &Selection) -
         };
         terms.iter().map(term).collect::<String>()
     };
-    let mut html = format!("<div class=\"subset\">\n<p><b>{}</b></p>\n", letter(position));
+    let mut html = format!("<div class=\"subset\">\n<b>{}</b>\n", letter(position));
     for (row, equation) in equations(model, selection).iter().enumerate() {
         let setpoint = if equation.setpoint.is_empty() { "" } else { "<br><i>setpoint</i>" };
         let (combination, moving) = (terms(&equation.combination), terms(&equation.setpoint));
