@@ -1,10 +1,11 @@
-//! Reads and writes models, in every format that selfopt knows.
+//! Reads and writes models, in every format that selfopt knows, and the checkpoints of searches.
 //!
 //! Each format's parser yields the same loosely typed document. One path leads from there to a
 //! model, so spellings, shapes and labels are treated alike in all formats. Programs use this
 //! crate through the `selfopt` crate.
 
 mod atomic;
+mod checkpoint;
 mod document;
 mod error;
 mod format;
@@ -19,6 +20,9 @@ mod text;
 
 #[doc(hidden)]
 pub use atomic::write_atomically;
+#[doc(hidden)]
+pub use checkpoint::CheckpointSession;
+pub use checkpoint::{Checkpoint, CheckpointError};
 #[doc(hidden)]
 pub use document::{Numbers, Value, model_from_values};
 pub use error::FileError;

@@ -1,0 +1,124 @@
+//! Which problem a checkpoint belongs to.
+//!
+//! Every later release must compute the same fingerprint, on every platform. So it covers only what
+//! the user gave, never a derived number, and a new key or option may enter only when it is used.
+
+use std::ops::RangeInclusive;
+
+use ndarray::ArrayViewD;
+use selfopt_loss::{Criterion, Model, Weight};
+use selfopt_parallel::SearchOptions;
+use selfopt_search::Method;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Fingerprint {
+    model: String,
+    /// Sorted settings, such as `top 5`. They are kept in words so that a refusal can name the difference.
+    question: Vec<String>,
+}
+
+impl Fingerprint {
+    pub fn new(model: &Model, sizes: &RangeInclusive<usize>, criteria: &[Criterion], options: &SearchOptions) -> Self {
+        let mut question = vec![
+            match (sizes.start(), sizes.end()) {
+                (first, last) if first == last => format!("n {first}"),
+                (first, last) => format!("sizes {first}..{last}"),
+            },
+            format!("uncertainty {}", options.uncertainty),
+            format!("combination {}", options.combination),
+            format!("top {}", options.top),
+            format!("gap {:e}", options.gap),
+        ];
+        question.extend(criteria.iter().map(|criterion| format!("criterion {criterion}")));
+        question.extend(options.constraints.parts().into_iter().map(|part| part.0));
+        // Branch and bound leaves twins of its subtrees out, which enumeration would not make up for.
+        question.extend((options.method == Method::Exhaustive).then(|| "method exhaustive".to_owned()));
+        question.sort();
+        question.dedup();
+        Self { model: digest(model), question }
+    }
+
+    /// How a `saved` fingerprint differs from this one.
+    pub fn difference(&self, saved: &Self) -> Option<String> {
+        if self.model != saved.model {
+            return Some("it was saved for another model".to_owned());
+        }
+        let only_in = |first: &Self, second: &Self| {
+            let settings = first.question.iter().filter(|setting| !second.question.contains(setting));
+            settings.take(6).cloned().collect::<Vec<_>>().join(", ")
+        };
+        let difference = match (only_in(saved, self), only_in(self, saved)) {
+            (then, now) if then.is_empty() && now.is_empty() => return None,
+            (then, now) if now.is_empty() => format!("with {then}"),
+            (then, now) if then.is_empty() => format!("without {now}"),
+            (then, now) => format!("with {then} in place of {now}"),
+        };
+        Some(format!("it was saved for another question, {difference}"))
+    }
+}
+
+/// Nominal values are left out, since no search depends on them.
+fn digest(model: &Model) -> String {
+    let (data, mut hash) = (model.data(), Hash(Sha256::new()));
+    for names in [model.measurements(), model.inputs(), model.disturbances()] {
+        hash.count(names.len());
+        names.iter().for_each(|name| hash.text(name));
+    }
+    let matrices = [
+        ("Gy", &data.gy),
+        ("Gyd", &data.gyd),
+        ("Juu", &data.juu),
+        ("Jud", &data.jud),
+        ("F", &data.f),
+        ("optimal_d", &data.optimal_d),
+        ("optimal_y", &data.optimal_y),
+    ];
+    for (key, matrix) in matrices {
+        matrix.iter().for_each(|matrix| hash.array(key, matrix.view().into_dyn()));
+    }
+    for (key, weight) in [("Wd", &data.wd), ("Wn", &data.wn)] {
+        match weight {
+            Some(Weight::Scalar(value)) => hash.array(key, ndarray::aview0(value).into_dyn()),
+            Some(Weight::Diagonal(values)) => hash.array(key, values.view().into_dyn()),
+            Some(Weight::Full(matrix)) => hash.array(key, matrix.view().into_dyn()),
+            _ => {}
+        }
+    }
+    model.cost().into_iter().for_each(|cost| hash.array("cost", cost.into_dyn()));
+    for (_, error) in &data.measured_disturbances {
+        hash.array("measured", ndarray::aview0(error).into_dyn());
+    }
+    let mut groups: Vec<_> = model.groups().iter().collect();
+    groups.sort();
+    for (name, members) in groups {
+        hash.text("group");
+        hash.text(name);
+        hash.count(members.len());
+        members.iter().for_each(|member| hash.count(*member));
+    }
+    hash.0.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+struct Hash(Sha256);
+
+impl Hash {
+    fn count(&mut self, count: usize) {
+        self.0.update((count as u64).to_le_bytes());
+    }
+
+    fn text(&mut self, text: &str) {
+        self.count(text.len());
+        self.0.update(text);
+    }
+
+    /// Row by row. The names fix every shape, given the count. Adding zero turns -0 into 0.
+    fn array(&mut self, key: &str, values: ArrayViewD<'_, f64>) {
+        if !values.is_empty() {
+            self.text(key);
+            self.count(values.len());
+            values.iter().for_each(|value| self.0.update((value + 0.0).to_le_bytes()));
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Runs searches in slices, and saves between them.
+
+use std::ops::RangeInclusive;
+use std::time::Instant;
+
+use selfopt_loss::Model;
+use selfopt_loss::kernel::Objective;
+use selfopt_parallel::{Curve, SearchError, SearchOptions, SearchResult, Status, curve_by};
+
+use super::Checkpoint;
+use super::fingerprint::Fingerprint;
+use super::record::{Record, SavedSearch, refusal};
+use crate::atomic::{self, Staged};
+use crate::error::{FileError, Result, printable};
+use crate::write_atomically;
+
+/// An opened checkpoint. Its searches must ask the question that it was opened for.
+///
+/// `run` stands for [`search`](selfopt_parallel::search). It must honour `time_limit` and `resume`,
+/// and return the whole of what is still open in the result's `state`.
+#[derive(Debug)]
+pub struct CheckpointSession<'a> {
+    settings: Checkpoint,
+    model: &'a Model,
+    sizes: RangeInclusive<usize>,
+    record: Record,
+    last_attempt: Instant,
+    unsaved: bool,
+    failing: bool,
+}
+
+impl<'a> CheckpointSession<'a> {
+    pub(super) fn open(
+        settings: Checkpoint,
+        model: &'a Model,
+        sizes: RangeInclusive<usize>,
+        fingerprint: Fingerprint,
+    ) -> Result<Self> {
+        let record = match Record::read(&settings.path)? {
+            Some(saved) => fingerprint.difference(&saved.fingerprint).map_or(Ok(saved), |how| Err(refusal(&how)))?,
+            None => Record { fingerprint, searches: Vec::new() },
+        };
+        if let Some(note) = settings.on_note.as_ref().filter(|_| !record.searches.is_empty()) {
+            let nodes = record.searches.iter().map(|search| search.nodes).fold(0, u64::saturating_add);
+            let seconds: f64 = record.searches.iter().map(|search| search.seconds).sum();
+            let path = printable(&settings.path.to_string_lossy());
+            note(&format!("continuing from {path}, after {nodes} nodes and {seconds:.1} s"));
+        }
+        atomic::remove_leftovers(&settings.path);
+        let mut session =
+            Self { settings, model, sizes, record, last_attempt: Instant::now(), unsaved: false, failing: false };
+        // A misspelt folder should show now, and not after the first interval.
+        let path = &session.settings.path;
+        if let (false, Err(error)) = (atomic::is_device(path), Staged::new(path, b"")) {
+            session.warn(&FileError::io("write it", path, &error));
+            session.failing = true;
+        }
+        Ok(session)
+    }
+
+    /// One search, with `run` for each slice.
+    pub fn search_by<E>(
+        &mut self,
+        options: &SearchOptions,
+        mut run: impl FnMut(&SearchOptions) -> Result<SearchResult, E>,
+    ) -> Result<SearchResult, E> {
+        let result = self.in_slices(options, &mut run);
+        self.save();
+        result
+    }
+
+    /// The curve of `options.criterion` over the session's sizes, with `run` for each slice.
+    pub fn curve_by<E: From<SearchError>>(
+        &mut self,
+        options: &SearchOptions,
+        mut run: impl FnMut(&SearchOptions) -> Result<SearchResult, E>,
+    ) -> Result<Curve, E> {
+        let curve = curve_by(self.model, self.sizes.clone(), options, |options| self.in_slices(options, &mut run));
+        self.save();
+        curve
+    }
+
+    /// Whether the file holds all that has been found.
+    pub fn is_saved(&self) -> bool {
+        !self.unsaved
+    }
+
+    fn in_slices<E>(
+        &mut self,
+        options: &SearchOptions,
+        run: &mut impl FnMut(&SearchOptions) -> Result<SearchResult, E>,
+    ) -> Result<SearchResult, E> {
+        let (started, n, criterion) =
+            (Instant::now(), options.n.unwrap_or(self.model.nu()), options.criterion.as_str());
+        // `run` has the words for a question that has no answer.
+        let Ok(objective) = Objective::new(self.model, options.criterion, options.uncertainty) else {
+            return run(options);
+        };
+        let is_this = |saved: &SavedSearch| saved.n == n && saved.criterion == criterion;
+        let mut slice = options.clone();
+        if let Some(saved) = self.record.searches.iter().find(|saved| is_this(saved)) {
+            slice.resume = Some(saved.state(objective.factor(n)));
+        }
+        let time_left = || options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+        loop {
+            // No slice is much shorter than the interval, which leaves a first slice time for its heuristics.
+            let mut until_save = self.settings.every.saturating_sub(self.last_attempt.elapsed());
+            if until_save <= self.settings.every / 2 {
+                self.save();
+                until_save = self.settings.every;
+            }
+            slice.time_limit = Some(time_left().map_or(until_save, |left| left.min(until_save)));
+            let result = run(&slice)?;
+            let state = &result.state;
+            // A search that never began is left out, so that it starts with its heuristics next time.
+            let never_began = result.status == Status::Interrupted && state.nodes == 0;
+            let was_finished = slice.resume.as_ref().is_some_and(|before| before.open.is_empty());
+            if !never_began && !was_finished {
+                self.record.searches.retain(|saved| !is_this(saved));
+                self.record.searches.push(SavedSearch::new(criterion, n, state, objective.factor(n)));
+                self.unsaved = true;
+            }
+            if result.status != Status::TimeLimit || time_left().is_some_and(|left| left.is_zero()) {
+                return Ok(result);
+            }
+            slice.resume = Some(result.state);
+        }
+    }
+
+    fn save(&mut self) {
+        if self.unsaved {
+            let saved = self.record.to_bytes().and_then(|bytes| write_atomically(&self.settings.path, bytes));
+            saved.as_ref().err().into_iter().for_each(|error| self.warn(error));
+            (self.unsaved, self.failing) = (saved.is_err(), saved.is_err());
+        }
+        self.last_attempt = Instant::now();
+    }
+
+    /// Once for each run of failures.
+    fn warn(&self, error: &FileError) {
+        if let Some(warn) = self.settings.on_warning.as_ref().filter(|_| !self.failing) {
+            warn(&format!("{error}. The search goes on, but its progress is not saved until that is mended"));
+        }
+    }
+}
