@@ -6,6 +6,7 @@ mod choices;
 mod combination;
 mod controlled;
 mod dense;
+mod digits;
 mod error;
 mod estimator;
 mod evaluation;

@@ -5,8 +5,6 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::text::{plain, trimmed};
 
-const COEFFICIENT_DIGITS: usize = 5;
-const SETPOINT_DIGITS: usize = 6;
 const LINE_WIDTH: usize = 100;
 
 /// One controlled variable. Each sum is a list of signed terms, so that it can be wrapped.
@@ -37,7 +35,7 @@ pub(crate) fn section(heading: &str, model: &Model, selection: &Selection) -> St
 }
 
 pub(crate) fn equations(model: &Model, selection: &Selection) -> Vec<Equation> {
-    let data = model.data();
+    let (data, digits) = (model.data(), selection.coefficient_digits(model));
     let equation = |(row, coefficients): (usize, ndarray::ArrayView1<'_, f64>)| {
         let (mut combination, mut moving) = (Vec::new(), Vec::new());
         let mut nominal = data.nominal_y.as_ref().map(|values| (values, 0.0));
@@ -47,18 +45,18 @@ pub(crate) fn equations(model: &Model, selection: &Selection) -> Vec<Equation> {
                 let change = match data.nominal_d.as_ref().map(|values| values[disturbance]) {
                     None => format!("({name} - {name}*)"),
                     Some(0.0) => name,
-                    Some(value) => format!("({name} {} {})", sign(-value), trimmed(value.abs(), SETPOINT_DIGITS)),
+                    Some(value) => format!("({name} {} {})", sign(-value), trimmed(value.abs(), digits + 1)),
                 };
-                moving.push(term(-coefficient, &change, false));
+                moving.push(term(-coefficient, digits, &change, false));
             } else {
-                combination.push(term(coefficient, &name, combination.is_empty()));
+                combination.push(term(coefficient, digits, &name, combination.is_empty()));
                 // The setpoint must fit the coefficients as they are printed, or rounding becomes an offset.
-                let printed = trimmed(coefficient, COEFFICIENT_DIGITS).parse().unwrap_or(coefficient);
+                let printed = trimmed(coefficient, digits).parse().unwrap_or(coefficient);
                 nominal = nominal.map(|(values, sum)| (values, sum + printed * values[i]));
             }
         }
         let start = match nominal {
-            Some((_, setpoint)) => Some(trimmed(setpoint, SETPOINT_DIGITS)),
+            Some((_, setpoint)) => Some(trimmed(setpoint, digits + 1)),
             None => (!moving.is_empty()).then(|| format!("c{}*", row + 1)),
         };
         Equation { combination, setpoint: start.into_iter().chain(moving).collect() }
@@ -77,8 +75,8 @@ fn sign(value: f64) -> char {
     if value < 0.0 { '-' } else { '+' }
 }
 
-fn term(coefficient: f64, symbol: &str, leads: bool) -> String {
-    let size = trimmed(coefficient.abs(), COEFFICIENT_DIGITS);
+fn term(coefficient: f64, digits: usize, symbol: &str, leads: bool) -> String {
+    let size = trimmed(coefficient.abs(), digits);
     let product = if size == "1" { symbol.to_owned() } else { format!("{size} {symbol}") };
     match (leads, sign(coefficient)) {
         (true, '+') => product,
@@ -99,4 +97,33 @@ pub(crate) fn wrapped(start: &str, words: &[String]) -> String {
         used += 1 + word.width();
     }
     text + "\n"
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::Array2;
+    use selfopt_generate::Generator;
+    use selfopt_loss::{EvaluateOptions, evaluate};
+
+    use super::*;
+
+    #[test]
+    fn the_equations_as_printed_attain_the_loss_however_accurate_the_sensors() {
+        let mut data = Generator::random(7, 2, 2).build().unwrap().data().clone();
+        for error in [1.0, 1e-5, 1e-7, 1e-9] {
+            data.wn = Some(error.into());
+            let model = Model::new(data.clone()).unwrap();
+            let evaluated = |options| evaluate(&model, model.measurements(), &options).unwrap().selection;
+            let exact = evaluated(EvaluateOptions::new());
+            let coefficient = |term: &String| match term.split('y').next().unwrap().replace(' ', "").as_str() {
+                sign @ ("" | "+" | "-") => format!("{sign}1").parse().unwrap(),
+                number => number.parse().unwrap(),
+            };
+            let printed = equations(&model, &exact);
+            let cells = printed.iter().flat_map(|equation| equation.combination.iter().map(coefficient)).collect();
+            let typed = evaluated(EvaluateOptions::new().h(Array2::<f64>::from_shape_vec((2, 7), cells).unwrap()));
+            assert!(typed.average_loss <= 1.001 * exact.average_loss, "{error}: {typed:?} against {exact:?}");
+            assert_eq!(exact.coefficient_digits(&model) == 5, error >= 1.0, "{error}");
+        }
+    }
 }
