@@ -1,9 +1,32 @@
 //! Nonlinear plants: from equations to an optimum, a local model and a validated control structure.
+//!
+//! [`Plant::parse`] reads the equations and [`Plant::linearize`] finds the optimum. From there
+//! [`Linearization::validate`] and [`Linearization::simulate`] try a [`Structure`] on the plant itself.
+//! This crate knows nothing of searching or of paths. Programs use it through the `selfopt` crate.
 
-/// Whether `text` is a plant file rather than a model file: only a plant has an `[inputs]` table.
-pub fn is_plant(text: &str) -> bool {
-    text.lines().filter_map(|line| line.trim_start().strip_prefix('[')).any(|header| {
-        let name = header.split([']', '.']).next().unwrap_or_default();
-        name.trim() == "inputs"
-    })
-}
+#[macro_use]
+mod setters;
+
+mod definition;
+mod error;
+mod expression;
+mod file;
+mod graph;
+mod linearize;
+mod numerics;
+mod plant;
+mod simulate;
+mod steady;
+mod structure;
+mod validate;
+mod wording;
+
+pub use error::{PlantError, PlantErrorKind};
+pub use file::is_plant;
+pub use linearize::{ActiveConstraint, Linearization, LinearizeOptions};
+pub use plant::Plant;
+pub use simulate::{
+    Excursion, LoopTuning, MAX_SAMPLES, RandomDisturbance, Series, SeriesKind, SimulateOptions, Simulation, Step,
+};
+pub use structure::Structure;
+pub use validate::{Cascade, MAX_SCENARIOS, Outcome, Scenario, ValidateOptions, Validation, Violation};

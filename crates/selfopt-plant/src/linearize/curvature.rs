@@ -1,0 +1,73 @@
+//! The second derivatives of the reduced cost, and the check that they are those of a strict minimum.
+
+use crate::definition::Definition;
+use crate::graph::Sweep;
+use crate::numerics::{Cholesky, add_scaled, dot, largest, relative_size, scales};
+use crate::steady::{Reduction, Regulation};
+use crate::{PlantError, PlantErrorKind, wording};
+
+/// A row for each free input, and a column for each of `directions`.
+pub(super) fn second_derivatives(
+    regulation: &Regulation,
+    reduction: &Reduction,
+    sweep: &mut Sweep<'_>,
+    directions: &[Vec<f64>],
+) -> Vec<Vec<f64>> {
+    let mut row = vec![0.0; sweep.width()];
+    let projected = |place: &usize| {
+        reduction.curvature(sweep, *place, &mut row);
+        let moving =
+            |direction: &Vec<f64>| row.iter().zip(direction).filter(|(_, d)| **d != 0.0).map(|(r, d)| r * d).sum();
+        directions.iter().map(moving).collect()
+    };
+    regulation.free.iter().map(projected).collect()
+}
+
+/// The factor of `juu`, if it is positive definite by more than rounding.
+pub(super) fn check_minimum(
+    plant: &Definition,
+    regulation: &Regulation,
+    point: &[f64],
+    directions: &[Vec<f64>],
+    juu: &[Vec<f64>],
+) -> Result<Cholesky, PlantError> {
+    let name = |j: usize| &plant.variables[regulation.free[j]].name;
+    let place =
+        wording::list((0..juu.len()).map(|j| format!("{} = {}", name(j), wording::number(point[regulation.free[j]]))));
+    let refuse = |problem: String| PlantError::new(PlantErrorKind::NotAMinimum, problem);
+    let flat = |j: usize| {
+        let along = if j > 0 && juu[j][j] > 0.0 { "a combination of the inputs up to " } else { "" };
+        refuse(format!(
+            "no strict minimum: at {place} the cost is flat along {along}{}, so Juu is singular; fix that input, or give it a cost",
+            name(j)
+        ))
+    };
+    if !juu.iter().flatten().all(|entry| entry.is_finite()) {
+        return Err(refuse(format!("the cost has no second derivative at {place}")));
+    }
+    let factor = Cholesky::new(juu, 1e-12).map_err(|(j, pivot)| {
+        let coupled = largest(juu[j][j + 1..].iter().copied()) > 0.0 && juu[j][j] == 0.0;
+        if pivot >= -1e-9 * juu[j][j].abs() && !coupled {
+            return flat(j);
+        }
+        refuse(format!(
+            "a saddle or a maximum, not a minimum: at {place} the cost is level but falls along {}; start elsewhere, or add limits",
+            name(j)
+        ))
+    })?;
+    // At the bottom of u^4, Juu is positive only by what is left of the search's error. Then it
+    // changes wholly within a step that is tiny for every variable.
+    let (scales, mut sweep) = (scales(point, &regulation.typical), Sweep::new(&plant.graph));
+    for (j, direction) in directions.iter().enumerate() {
+        let mut nearby = point.to_vec();
+        add_scaled(&mut nearby, 1e-6 / relative_size(direction, &scales), direction);
+        if let Ok(reduction) = regulation.reduce(&mut sweep, &nearby) {
+            let mut row = vec![0.0; point.len()];
+            reduction.curvature(&mut sweep, regulation.free[j], &mut row);
+            if (dot(&row, &reduction.direction(regulation.free[j])) / juu[j][j] - 1.0).abs() > 0.5 {
+                return Err(flat(j));
+            }
+        }
+    }
+    Ok(factor)
+}

@@ -1,0 +1,69 @@
+//! Puts the derivatives at the optimum together as a local model.
+
+use ndarray::{Array1, Array2};
+use selfopt_loss::{Model, ModelData};
+
+use super::Nominal;
+use crate::graph::Sweep;
+use crate::{PlantError, PlantErrorKind, wording};
+
+/// `sweep` is differentiated at the optimum; `disturbed` says how the point moves with each disturbance.
+pub(super) fn assemble(
+    nominal: &Nominal,
+    sweep: &mut Sweep<'_>,
+    disturbed: &[Vec<f64>],
+    jud: Array2<f64>,
+    warnings: &mut Vec<String>,
+) -> Result<Model, PlantError> {
+    let plant = &*nominal.plant.0;
+    let readings = || plant.measurements.iter().map(|measurement| &measurement.reading);
+    let [gy, gyd] = [&nominal.directions[..], disturbed].map(|directions| {
+        let mut gains = Array2::zeros((plant.measurements.len(), directions.len()));
+        for (direction, mut column) in directions.iter().zip(gains.columns_mut()) {
+            sweep.follow(direction);
+            column.iter_mut().zip(readings()).for_each(|(gain, reading)| *gain = sweep.slope(reading.node) + 0.0);
+        }
+        gains
+    });
+    let values: Array1<f64> = readings().map(|reading| sweep.value(reading.node)).collect();
+    let undefined =
+        |i: &usize| !gy.row(*i).iter().chain(gyd.row(*i)).chain([&values[*i]]).all(|entry| entry.is_finite());
+    if let Some(reading) = (0..values.len()).find(undefined).map(|i| &plant.measurements[i].reading) {
+        let problem = format!("the measurement {} has no finite value or derivative at the optimum", reading.label);
+        return Err(PlantError::at(reading.line, problem));
+    }
+
+    let measured = || plant.disturbances.iter().filter_map(|d| Some((d, d.sensor?)));
+    let sensors = || {
+        let own = plant.measurements.iter().zip(&values).map(|(m, value)| (&m.reading.label, *value, m.sensor));
+        own.chain(measured().map(|(d, sensor)| (&d.name, d.nominal, sensor)))
+    };
+    let perfect = sensors().filter(|(_, value, sensor)| sensor.error.of(*value) == 0.0 && sensor.error.of(1.0) > 0.0);
+    let perfect = wording::list(perfect.map(|(name, ..)| name));
+    if !perfect.is_empty() {
+        warnings.push(format!("a percentage of 0 is 0, so these count as free of error: {perfect}"));
+    }
+
+    let mut data = ModelData::default();
+    data.inputs = Some(nominal.regulation.free.iter().map(|place| plant.variables[*place].name.clone()).collect());
+    data.disturbances = Some(plant.disturbances.iter().map(|d| d.name.clone()).collect());
+    data.measurements = Some(readings().map(|reading| reading.label.clone()).collect());
+    let reach = plant.disturbances.iter().map(|d| (d.nominal - d.range[0]).max(d.range[1] - d.nominal));
+    data.wd = Some(reach.collect::<Vec<_>>().into());
+    data.wn =
+        Some(sensors().take(values.len()).map(|(_, value, sensor)| sensor.error.of(value)).collect::<Vec<_>>().into());
+    data.measured_disturbances = measured().map(|(d, sensor)| (d.name.clone(), sensor.error.of(d.nominal))).collect();
+    data.groups = plant.groups.clone();
+    if sensors().any(|(.., sensor)| sensor.price.is_some()) {
+        let unpriced = wording::list(sensors().filter(|(.., sensor)| sensor.price.is_none()).map(|(name, ..)| name));
+        warnings.extend((!unpriced.is_empty()).then(|| format!("these have no price, and count as free: {unpriced}")));
+        data.cost = Some(sensors().map(|(.., sensor)| sensor.price.unwrap_or(0.0)).collect());
+    }
+    data.nominal_d = Some(plant.disturbances.iter().map(|d| d.nominal).collect());
+    (data.gy, data.gyd, data.juu, data.jud) = (Some(gy), Some(gyd), Some(nominal.juu.clone()), Some(jud));
+    data.nominal_y = Some(values);
+    Model::new(data).map_err(|error| {
+        let freedom = wording::count(nominal.directions.len(), "free input");
+        PlantError::new(PlantErrorKind::File, format!("the measurements give no usable model for {freedom}: {error}"))
+    })
+}

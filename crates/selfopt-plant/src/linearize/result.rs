@@ -1,0 +1,94 @@
+//! What to linearise, and what comes of it.
+
+use ndarray::Array2;
+use selfopt_loss::Model;
+
+use crate::Plant;
+use crate::steady::{Optimum, Regulation};
+
+/// The settings of [`Plant::linearize`]. Each can be read as a field, and set by the method of its name.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+#[must_use]
+pub struct LinearizeOptions {
+    /// The inputs of the local model. By default those that the file names, or else the first that can serve.
+    pub free_inputs: Option<Vec<String>>,
+    /// Whether to re-optimise across the disturbances' range and warn of a change of active constraints; by default yes.
+    pub check_range: bool,
+}
+
+impl Default for LinearizeOptions {
+    fn default() -> Self {
+        Self { free_inputs: None, check_range: true }
+    }
+}
+
+impl LinearizeOptions {
+    /// Sets [`LinearizeOptions::free_inputs`](#structfield.free_inputs).
+    pub fn free_inputs(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.free_inputs = Some(names.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Sets [`LinearizeOptions::check_range`](#structfield.check_range).
+    pub fn check_range(mut self, check: bool) -> Self {
+        self.check_range = check;
+        self
+    }
+}
+
+/// A plant at its nominal optimum. Control structures are validated and simulated from here.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Linearization {
+    /// The local model in the free inputs, with the active constraints held.
+    pub model: Model,
+    /// The least cost.
+    pub cost: f64,
+    /// The optimal value of every input, free or not.
+    pub inputs: Vec<(String, f64)>,
+    /// The optimal value of every state, unknown and explicit equation.
+    pub variables: Vec<(String, f64)>,
+    /// What control has to hold. Each takes one of the inputs.
+    pub active_constraints: Vec<ActiveConstraint>,
+    /// Why the local model may mislead, in sentences.
+    pub warnings: Vec<String>,
+    pub(crate) nominal: Nominal,
+}
+
+/// An equality, a level, or a limit that binds at the optimum.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ActiveConstraint {
+    /// The name of the constraint, or of the input or state.
+    pub name: String,
+    /// Such as `X2 >= 35.5`.
+    pub constraint: String,
+    /// The rise in cost for each unit of back-off from a limit, or for each unit that an equality's value falls.
+    pub multiplier: f64,
+}
+
+/// What later solves start from.
+#[derive(Debug, Clone)]
+pub(crate) struct Nominal {
+    pub plant: Plant,
+    pub optimum: Optimum,
+    pub regulation: Regulation,
+    /// Every node's derivative is taken along these: how the point moves with each free input.
+    pub directions: Vec<Vec<f64>>,
+    /// How the optimal point moves with each disturbance.
+    pub sensitivities: Vec<Vec<f64>>,
+    pub juu: Array2<f64>,
+}
+
+impl Linearization {
+    /// The plant that was linearised.
+    pub fn plant(&self) -> &Plant {
+        &self.nominal.plant
+    }
+
+    /// The number of inputs that the active constraints leave free.
+    pub fn degrees_of_freedom(&self) -> usize {
+        self.model.nu()
+    }
+}

@@ -1,0 +1,66 @@
+//! A plant read from its equations.
+
+use std::sync::Arc;
+
+use selfopt_loss::Model;
+
+use crate::definition::Definition;
+use crate::{Linearization, LinearizeOptions, PlantError, Scenario, SimulateOptions};
+
+/// A nonlinear plant. Cloning it is cheap.
+///
+/// ```
+/// use selfopt_plant::{LinearizeOptions, Plant, Structure, ValidateOptions};
+///
+/// let plant = Plant::parse(
+///     r#"
+///     cost = "(u - d)^2"
+///     inputs.u = 0
+///     disturbances.d = { nominal = 1, range = 0.5 }
+///     measurements = { u = 0.1, "u - 0.9*d" = 0.1 }
+///     "#,
+/// )?;
+/// let local = plant.linearize(&LinearizeOptions::default())?;
+/// let validation = local.validate(&Structure::measurements(["u"]), &ValidateOptions::default())?;
+/// assert!((validation.max_loss - 0.25).abs() < 1e-12);
+/// # Ok::<(), selfopt_plant::PlantError>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Plant(pub(crate) Arc<Definition>);
+
+impl Plant {
+    /// Reads the text of a plant file.
+    pub fn parse(text: &str) -> Result<Self, PlantError> {
+        Self::parse_with(text, &[])
+    }
+
+    /// Reads it with other values for some parameters or nominal disturbances.
+    pub fn parse_with(text: &str, values: &[(&str, f64)]) -> Result<Self, PlantError> {
+        crate::file::read(text, values).map(|definition| Self(Arc::new(definition)))
+    }
+
+    /// The name that the file gives it.
+    pub fn name(&self) -> Option<&str> {
+        self.0.name.as_deref()
+    }
+
+    /// The file's own scenarios.
+    pub fn scenarios(&self) -> &[Scenario] {
+        &self.0.scenarios
+    }
+
+    /// The file's own simulation, to run as it is or to change.
+    pub fn simulation(&self) -> SimulateOptions {
+        self.0.simulation.clone()
+    }
+
+    /// Finds the constrained optimum and the local model around it.
+    pub fn linearize(&self, options: &LinearizeOptions) -> Result<Linearization, PlantError> {
+        crate::linearize::linearize(self, options)
+    }
+
+    /// The local model alone, without the warnings that [`Plant::linearize`] gives.
+    pub fn model(&self) -> Result<Model, PlantError> {
+        self.linearize(&LinearizeOptions::default().check_range(false)).map(|local| local.model)
+    }
+}

@@ -1,0 +1,174 @@
+//! The closed loop in time.
+//!
+//! Plant and controllers form one system of differential and algebraic equations, so a loop may control
+//! something that responds at once to its own output.
+
+mod circuit;
+mod controllers;
+mod options;
+mod recorder;
+mod result;
+mod signals;
+mod variables;
+
+use self::circuit::Circuit;
+pub use self::options::{LoopTuning, MAX_SAMPLES, RandomDisturbance, SimulateOptions, Step};
+use self::recorder::{Probe, Recorder};
+pub use self::result::{Excursion, Series, SeriesKind, Simulation};
+use self::signals::Signal;
+use crate::definition::Definition;
+use crate::numerics::{Dynamics, Equations, Integrator, Newton};
+use crate::steady::System;
+use crate::structure::Resolved;
+use crate::{Linearization, PlantError, PlantErrorKind, Structure, wording};
+
+/// More steps than this between two samples or jumps mean a loop that chatters or runs away.
+const MAX_STEPS_IN_ONE_INTERVAL: usize = 200_000;
+
+struct ClosedLoop<'a> {
+    system: System<'a>,
+    signals: Vec<Signal>,
+}
+
+impl Equations for ClosedLoop<'_> {
+    fn count(&self) -> usize {
+        self.system.count()
+    }
+
+    fn residuals(&mut self, point: &[f64], residuals: &mut [f64]) {
+        self.system.residuals(point, residuals);
+    }
+
+    fn jacobian(&mut self, point: &[f64], jacobian: &mut [f64]) {
+        self.system.jacobian(point, jacobian);
+    }
+}
+
+impl Dynamics for ClosedLoop<'_> {
+    fn set_time(&self, time: f64, point: &mut [f64]) {
+        self.signals.iter().for_each(|signal| point[signal.place] = signal.value(time));
+    }
+}
+
+impl Linearization {
+    /// Runs the plant file's loops from the nominal optimum, with the structure's variables as `c1`, `c2`, ...
+    pub fn simulate(&self, structure: &Structure, options: &SimulateOptions) -> Result<Simulation, PlantError> {
+        let (plant, duration) = (&*self.nominal.plant.0, checked_duration(options)?);
+        let resolved = Resolved::new(self, structure)?;
+        let noise = options.noise_interval.map(|interval| (interval, options.seed));
+        let mut circuit = Circuit::new(&self.nominal, signals::disturbances(plant, options, duration)?, noise);
+        let controllers = controllers::close(&mut circuit, self, &resolved, &options.tunings)?;
+        // Integrating the excess over the nominal cost keeps the small differences between structures exact.
+        let swing = self
+            .nominal
+            .regulation
+            .free
+            .iter()
+            .zip(self.nominal.juu.diag())
+            .map(|(p, j)| j * circuit.typical[*p].powi(2));
+        let (_, excess_cost) =
+            circuit.variable(duration * if self.cost == 0.0 { swing.sum() } else { self.cost.abs() });
+        let excess = circuit.graph.linear(-self.cost, [(1.0, plant.cost.node)]);
+        circuit.integrate(excess_cost, excess);
+
+        let probes = probes(plant, controllers.probes, self.shown(&options.show)?);
+        let mut recorder = Recorder::new(plant, duration, probes, self.nominal.allowances(1e-6), controllers.cuts);
+        let mut system = System::new(&circuit.graph, []);
+        system.regulation = resolved.is_gradient().then_some(&self.nominal.regulation);
+        circuit.rows.iter().for_each(|row| system.push(*row));
+        let integrator = Integrator::new(Newton::new(circuit.movable, circuit.typical), circuit.states);
+        let closed = ClosedLoop { system, signals: circuit.signals };
+        let end = run(closed, integrator, circuit.start, &mut recorder, options, duration)?;
+
+        let mean_cost = self.cost + end[excess_cost] / duration;
+        Ok(Simulation {
+            structure: structure.clone(),
+            total_cost: mean_cost * duration / plant.cost_period,
+            mean_cost,
+            excursions: recorder.excursions(),
+            saturated: recorder.saturated(),
+            time: recorder.time,
+            series: recorder.series,
+        })
+    }
+}
+
+fn checked_duration(options: &SimulateOptions) -> Result<f64, PlantError> {
+    let duration = match options.duration {
+        Some(duration) if duration.is_normal() && duration > 0.0 => duration,
+        Some(duration) => {
+            return Err(PlantError::option("duration", format!("found {duration}; expected more than 0")));
+        }
+        None => {
+            return Err(PlantError::option(
+                "duration",
+                "missing; give it as an option, or under [simulation] in the plant",
+            ));
+        }
+    };
+    if !(1..=MAX_SAMPLES).contains(&options.samples) {
+        return Err(PlantError::option("samples", format!("found {}; expected 1 to {MAX_SAMPLES}", options.samples)));
+    }
+    options.noise_interval.map_or(Ok(()), |interval| signals::check_interval("noise_interval", interval, duration))?;
+    Ok(duration)
+}
+
+fn probes(plant: &Definition, controlled: Vec<Probe>, shown: Vec<(String, crate::graph::Node)>) -> Vec<Probe> {
+    let mut probes = vec![("cost".to_owned(), SeriesKind::Cost, plant.cost.node)];
+    let disturbances = plant.disturbances.iter().zip(plant.disturbance_places());
+    probes
+        .extend(disturbances.map(|(d, place)| (d.name.clone(), SeriesKind::Disturbance, plant.graph.variable(place))));
+    probes.extend(controlled);
+    probes.extend(
+        plant
+            .inputs()
+            .iter()
+            .zip(0..)
+            .map(|(u, place)| (u.name.clone(), SeriesKind::Input, plant.graph.variable(place))),
+    );
+    probes.extend(shown.into_iter().map(|(name, node)| (name, SeriesKind::Shown, node)));
+    probes
+}
+
+/// Steps from each sample or jump to the next, and returns the last point.
+fn run(
+    mut closed: ClosedLoop<'_>,
+    mut integrator: Integrator,
+    mut point: Vec<f64>,
+    recorder: &mut Recorder<'_>,
+    options: &SimulateOptions,
+    duration: f64,
+) -> Result<Vec<f64>, PlantError> {
+    // Times that differ by rounding alone are one time.
+    let instant = 1e-12 * duration;
+    let mut time = 0.0;
+    closed.system.sweep.evaluate(&point);
+    recorder.sample(time, &closed.system.sweep);
+    for sample in (1..=options.samples).map(|k| duration * k as f64 / options.samples as f64) {
+        while time < sample {
+            closed.signals.iter_mut().for_each(|signal| signal.catch_up(time + instant));
+            let jump = closed.signals.iter().map(Signal::next_jump).fold(f64::INFINITY, f64::min);
+            let end = if jump < sample - instant { jump } else { sample };
+            let mut steps = 0..MAX_STEPS_IN_ONE_INTERVAL;
+            while time < end {
+                PlantError::check_stop(&options.stop)?;
+                let reached = steps.next().and_then(|_| integrator.advance(&mut closed, &mut point, time, end));
+                let reached = reached.ok_or_else(|| breakdown(time))?;
+                closed.system.sweep.evaluate(&point);
+                recorder.watch(reached, reached - time, &closed.system.sweep);
+                time = reached;
+            }
+        }
+        recorder.sample(sample, &closed.system.sweep);
+    }
+    Ok(point)
+}
+
+fn breakdown(time: f64) -> PlantError {
+    let problem = format!(
+        "no convergence: the simulation broke down at time {}; a loop may be unstable or have a gain of the wrong sign \
+         (the gain is positive if more output raises the measurement)",
+        wording::number(time)
+    );
+    PlantError::new(PlantErrorKind::NoConvergence, problem)
+}

@@ -1,0 +1,80 @@
+//! What a simulation recorded.
+
+use crate::Structure;
+
+/// The closed loop in time, from the nominal optimum.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// What was held.
+    pub structure: Structure,
+    /// The integral of the cost, over the period that the cost is stated for.
+    pub total_cost: f64,
+    /// The time average of the cost.
+    pub mean_cost: f64,
+    /// The times of the samples, from 0 to the duration. A sample at a step has the values just before it.
+    pub time: Vec<f64>,
+    /// What was recorded at those times, free of noise.
+    pub series: Vec<Series>,
+    /// The limits that were passed at some time.
+    pub excursions: Vec<Excursion>,
+    /// The loops whose output was at a limit at some time, each with the share of the time.
+    pub saturated: Vec<(String, f64)>,
+}
+
+/// One recorded quantity.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Series {
+    /// `cost`, a name from the plant file, `c1`, or `c1 setpoint`.
+    pub name: String,
+    /// What it is.
+    pub kind: SeriesKind,
+    /// One for each time.
+    pub values: Vec<f64>,
+}
+
+/// What a [`Series`] records.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum SeriesKind {
+    /// The cost.
+    Cost,
+    /// A disturbance.
+    Disturbance,
+    /// What a loop controls.
+    Controlled,
+    /// The setpoint of the series before it.
+    Setpoint,
+    /// An input.
+    Input,
+    /// Something that `show` named.
+    Shown,
+}
+
+selfopt_loss::named_choices!(
+    SeriesKind, "kind",
+    Cost => "cost", Disturbance => "disturbance", Controlled => "controlled", Setpoint => "setpoint",
+    Input => "input", Shown => "shown",
+);
+
+/// A limit that was passed.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Excursion {
+    /// Such as `P2 >= 40`.
+    pub constraint: String,
+    /// The value of its left side at the worst moment.
+    pub worst: f64,
+    /// When that was.
+    pub time: f64,
+    /// The share of the time spent beyond the limit.
+    pub share: f64,
+}
+
+impl Simulation {
+    /// The values of the first series with this name.
+    pub fn values(&self, name: &str) -> Option<&[f64]> {
+        self.series.iter().find(|series| series.name == name).map(|series| &series.values[..])
+    }
+}

@@ -1,0 +1,95 @@
+//! The self-optimizing variables as the loops see them, and as they are recorded.
+
+use ndarray::Array2;
+
+use super::SeriesKind;
+use super::circuit::Circuit;
+use super::recorder::Probe;
+use crate::definition::{Controlled, Loop};
+use crate::graph::Node;
+use crate::steady::Row;
+use crate::structure::{Resolved, inverse};
+use crate::{Linearization, PlantError, wording};
+
+pub(super) struct Variables {
+    /// By how much each controlled variable reads above its setpoint.
+    pub offsets: Vec<Node>,
+    pub probes: Vec<Probe>,
+}
+
+impl Variables {
+    pub fn new(circuit: &mut Circuit<'_>, local: &Linearization, structure: &Resolved) -> Self {
+        let (offsets, recorded): (Vec<Node>, Vec<[Node; 2]>) = if structure.is_gradient() {
+            let entry = |j: usize| {
+                let size = local.nominal.juu[[j, j]] * circuit.typical[local.nominal.regulation.free[j]];
+                let (node, _) = circuit.variable(size);
+                circuit.rows.push(Row::Gradient(j, Some(node)));
+                (node, [node, circuit.graph.constant(0.0)])
+            };
+            (0..structure.h.nrows()).map(entry).unzip()
+        } else {
+            let readings: Vec<Node> =
+                structure.readings.iter().map(|r| circuit.read(r.node, r.candidate, r.error)).collect();
+            let offsets = structure.deviations(&mut circuit.graph, &readings);
+            // Measured disturbances move the setpoint; the rest is the controlled variable.
+            let split = |row: ndarray::ArrayView1<'_, f64>| {
+                let terms = |moving: bool| {
+                    let all = row.iter().copied().zip(&structure.readings);
+                    all.filter(move |(_, r)| local.model.measured_disturbance(r.candidate).is_some() == moving)
+                };
+                let constant = row.iter().zip(&structure.readings).map(|(weight, r)| weight * r.nominal).sum();
+                let variable = circuit.graph.linear(0.0, terms(false).map(|(weight, r)| (weight, r.node)));
+                [variable, circuit.graph.linear(constant, terms(true).map(|(weight, r)| (-weight, r.node)))]
+            };
+            (offsets, structure.h.rows().into_iter().map(split).collect())
+        };
+        let probes = (1..).zip(recorded).flat_map(|(j, [variable, setpoint])| {
+            [
+                (format!("c{j}"), SeriesKind::Controlled, variable),
+                (format!("c{j} setpoint"), SeriesKind::Setpoint, setpoint),
+            ]
+        });
+        Self { offsets, probes: probes.collect() }
+    }
+}
+
+/// The loop of each controlled variable.
+pub(super) fn loops_of(loops: &[Loop], count: usize) -> Result<Vec<usize>, PlantError> {
+    if let Some(extra) = loops.iter().find(|one| matches!(one.controls, Controlled::Variable(j) if j >= count)) {
+        let freedom = wording::count(count, "degree");
+        return Err(PlantError::at(
+            extra.line,
+            format!("there is no {}: the plant has {freedom} of freedom", extra.controls_text),
+        ));
+    }
+    let find = |j: usize| {
+        loops.iter().position(|one| one.controls == Controlled::Variable(j)).ok_or_else(|| {
+            let example = format!(
+                "economy{0} = {{ controls = \"CV{0}\", manipulates = \"an input\", response_time = 10 }}",
+                j + 1
+            );
+            PlantError::new(
+                crate::PlantErrorKind::File,
+                format!("no loop controls c{}; under [loops], add {example}", j + 1),
+            )
+        })
+    };
+    (0..count).map(find).collect()
+}
+
+/// How far each of `manipulated` is from where it would put every controlled variable at its setpoint,
+/// by the steady-state gains. Loops that act on these have unit gain and do not interact.
+pub(super) fn decoupled(
+    circuit: &mut Circuit<'_>,
+    structure: &Resolved,
+    offsets: &[Node],
+    manipulated: &[Node],
+) -> Option<Vec<Node>> {
+    let gains: Vec<Vec<f64>> = manipulated.iter().map(|node| circuit.gains(*node)).collect();
+    let gains = Array2::from_shape_fn((gains.len(), gains.len()), |(i, j)| gains[i][j]);
+    inverse(&gains)?;
+    let weights = gains.dot(&structure.inverse_gain);
+    let combine =
+        |row: ndarray::ArrayView1<'_, f64>| circuit.graph.linear(0.0, row.iter().copied().zip(offsets.iter().copied()));
+    Some(weights.rows().into_iter().map(combine).collect())
+}

@@ -1,0 +1,152 @@
+//! The constrained optimum, by sequential quadratic programming with exact Hessians on the surface of
+//! steady states. An exact penalty on the limits judges each step.
+
+use super::feasibility;
+use super::subproblem::Subproblem;
+use super::surface::{Chart, Sample, Surface};
+use crate::definition::Definition;
+use crate::numerics::{Quadratic, add_scaled, continuation, dot, largest};
+
+const ITERATIONS: usize = 500;
+
+/// The relative step that ends the search. The error left after it is about its square.
+const CONVERGED: f64 = 1e-8;
+
+/// Below this step the cost changes by too little to judge it.
+const TOO_SMALL_TO_JUDGE: f64 = 1e-6;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Optimum {
+    pub point: Vec<f64>,
+    pub cost: f64,
+    /// The limits that bind, rising, each with its multiplier.
+    pub active: Vec<(usize, f64)>,
+    coordinates: Vec<f64>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Failure {
+    /// With the limits in conflict.
+    Infeasible(Vec<usize>),
+    /// With the place of a variable that runs away.
+    Unbounded(usize),
+    /// With the last point.
+    NoConvergence(Vec<f64>),
+}
+
+/// Searches from `point`, which should be near a steady state, with the hints of an earlier optimum.
+pub(crate) fn optimize(plant: &Definition, point: Vec<f64>, near: Option<&Optimum>) -> Result<Optimum, Failure> {
+    let mut surface = Surface::new(plant, near.map(|near| &near.coordinates[..]));
+    let mut here = surface.settle(point.clone()).ok_or(Failure::NoConvergence(point))?;
+    let mut active = near.map(|near| near.active.clone()).unwrap_or_default();
+    let (mut penalties, mut radius, mut last_length) = (vec![0.0; plant.limits.len()], 1.0, f64::INFINITY);
+    for _ in 0..ITERATIONS {
+        if let Some(place) = surface.has_run_away(&here.point) {
+            return Err(Failure::Unbounded(place));
+        }
+        let chart = surface.chart(here.clone()).map_err(|_| Failure::NoConvergence(here.point.clone()))?;
+        let hessian = surface.hessian(&chart, &active);
+        let violated = chart.limits.iter().any(|limit| limit.value > 1e-10);
+        let subproblem = Subproblem::solve(&chart, &hessian, &active, radius).filter(|found| found.length() <= 4.0);
+        let stepped = subproblem.and_then(|subproblem| {
+            active = subproblem.multipliers(&chart, &active);
+            raise_penalties(&mut penalties, &chart, &subproblem.solution);
+            Some((subproblem.length(), line_search(&mut surface, &chart, &subproblem, &penalties)?))
+        });
+        match stepped {
+            Some((length, (next, share))) => {
+                here = next;
+                if length <= CONVERGED || (length <= TOO_SMALL_TO_JUDGE && length > 0.9 * last_length) {
+                    // A limit that is only touched costs nothing, and takes no degree of freedom.
+                    let push = largest(hessian.iter().flatten().copied()) * 1e-12 + largest(chart.gradient) * 1e-9;
+                    active.retain(|(i, multiplier)| multiplier * chart.limit_scales[*i] > push);
+                    active.sort_unstable_by_key(|(i, _)| *i);
+                    return Ok(Optimum {
+                        point: here.point,
+                        cost: here.cost,
+                        active,
+                        coordinates: surface.coordinates(),
+                    });
+                }
+                radius = if share == 1.0 { 2.0 * radius } else { 2.0 * share * length }.clamp(1e-4, 1.0);
+                last_length = length;
+            }
+            None if violated => (here, active) = (feasibility::step(&mut surface, &chart)?, Vec::new()),
+            None => break,
+        }
+    }
+    Err(Failure::NoConvergence(here.point))
+}
+
+/// Powell's rule: each penalty stays above its multiplier, and falls slowly.
+fn raise_penalties(penalties: &mut [f64], chart: &Chart, solution: &Quadratic) {
+    penalties.iter_mut().for_each(|penalty| *penalty *= 0.7);
+    for &(i, multiplier) in &solution.active {
+        penalties[i] = penalties[i].max(2.0 * multiplier / chart.limit_scales[i]);
+    }
+}
+
+/// The next point, and the share of the step that led to it.
+fn line_search(
+    surface: &mut Surface<'_>,
+    chart: &Chart,
+    subproblem: &Subproblem,
+    penalties: &[f64],
+) -> Option<(Sample, f64)> {
+    let (step, length) = (&subproblem.solution.step, subproblem.length());
+    let penalty =
+        |sample: &Sample| sample.excesses.iter().zip(penalties).map(|(e, weight)| weight * e.max(0.0)).sum::<f64>();
+    let (before, slope) = (chart.here.cost + penalty(&chart.here), dot(&chart.gradient, step) - penalty(&chart.here));
+    let improves = |sample: &Sample, share: f64| {
+        sample.cost + penalty(sample) <= before + 1e-4 * share * slope + 1e-14 * before.abs()
+    };
+    let mut share = 1.0;
+    while share == 1.0 || share * length > 1e-12 {
+        match surface.moved(chart, step, share) {
+            Some(next) if length <= TOO_SMALL_TO_JUDGE || improves(&next, share) => return Some((next, share)),
+            // A curved limit can make a good step look bad, so aim again with its curvature allowed for.
+            Some(next) if share == 1.0 && penalty(&next) > 0.0 => {
+                let mut limits = chart.limits.clone();
+                for ((limit, excess), scale) in limits.iter_mut().zip(&next.excesses).zip(&chart.limit_scales) {
+                    limit.value = excess / scale - dot(&limit.slope, step);
+                }
+                let again = Quadratic::solve(&subproblem.factor, &chart.gradient, &limits);
+                if let Some(next) =
+                    again.and_then(|again| surface.moved(chart, &again.step, 1.0)).filter(|n| improves(n, 1.0))
+                {
+                    return Some((next, 1.0));
+                }
+            }
+            _ => {}
+        }
+        share /= 3.0;
+    }
+    None
+}
+
+/// The optimum at other disturbances. `sensitivities` say how the optimal point moves with each.
+pub(crate) fn reoptimize(
+    plant: &Definition,
+    nominal: &Optimum,
+    sensitivities: &[Vec<f64>],
+    disturbances: &[f64],
+) -> Result<Optimum, Failure> {
+    let mut conflict = None;
+    let reached = continuation(nominal, |known, share| {
+        let mut point = known.point.clone();
+        for ((place, goal), sensitivity) in plant.disturbance_places().zip(disturbances).zip(sensitivities) {
+            let value = goal + (1.0 - share) * (nominal.point[place] - goal);
+            // The nominal sensitivities mislead once the active limits have changed.
+            if known.active.iter().map(|(i, _)| i).eq(nominal.active.iter().map(|(i, _)| i)) {
+                add_scaled(&mut point, value - known.point[place], sensitivity);
+            }
+            point[place] = value;
+        }
+        optimize(plant, point, Some(known)).inspect_err(|failure| {
+            if share == 1.0 && !matches!(failure, Failure::NoConvergence(_)) {
+                conflict = Some(failure.clone());
+            }
+        })
+    });
+    reached.map_err(|failure| conflict.unwrap_or(failure))
+}

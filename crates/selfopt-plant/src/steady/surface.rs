@@ -1,0 +1,155 @@
+//! The steady states as a surface, with local coordinates on it.
+//!
+//! The optimiser never leaves the surface: it moves the free variables and solves for the rest.
+
+use super::{System, states_first};
+use crate::definition::Definition;
+use crate::graph::Node;
+use crate::numerics::{Inequality, Newton, Stuck, add_scaled, dot, scales};
+
+/// A dependent variable that moves this many times faster than a free one makes the better coordinate.
+/// In a distillation column that swaps the flows, in which it is very nonlinear, for compositions.
+const SWAP_RATIO: f64 = 20.0;
+
+pub(super) struct Surface<'a> {
+    pub plant: &'a Definition,
+    system: System<'a>,
+    newton: Newton,
+}
+
+/// First derivatives at a point, in coordinates whose unit is each free variable's own size.
+pub(super) struct Chart {
+    directions: Vec<Vec<f64>>,
+    pub here: Sample,
+    pub gradient: Vec<f64>,
+    /// The limits, each divided by its entry of `limit_scales`.
+    pub limits: Vec<Inequality>,
+    pub limit_scales: Vec<f64>,
+}
+
+/// A steady state.
+#[derive(Clone)]
+pub(super) struct Sample {
+    pub point: Vec<f64>,
+    pub cost: f64,
+    pub excesses: Vec<f64>,
+}
+
+impl<'a> Surface<'a> {
+    /// `coordinates` are pivot weights that an earlier search ended with.
+    pub fn new(plant: &'a Definition, coordinates: Option<&[f64]>) -> Self {
+        let preference = coordinates.map_or_else(|| states_first(plant), <[f64]>::to_vec);
+        let system = System::new(&plant.graph, plant.equalities.iter().map(|equation| equation.node));
+        Self { plant, system, newton: Newton::new(preference, plant.typical_sizes()) }
+    }
+
+    pub fn coordinates(&self) -> Vec<f64> {
+        self.newton.preference.clone()
+    }
+
+    /// Solves for the dependent variables of `point`.
+    pub fn settle(&mut self, mut point: Vec<f64>) -> Option<Sample> {
+        if self.newton.solve(&mut self.system, &mut point).is_err() {
+            self.newton.reuse = false;
+            return None;
+        }
+        self.system.sweep.evaluate(&point);
+        let value = |node: Node| self.system.sweep.value(node);
+        let excesses: Vec<f64> = self.plant.limits.iter().map(|limit| value(limit.excess.node)).collect();
+        let cost = value(self.plant.cost.node);
+        (cost.is_finite() && excesses.iter().all(|value| value.is_finite())).then_some(Sample { point, cost, excesses })
+    }
+
+    /// The steady state at `share` of `step` from the chart's point.
+    pub fn moved(&mut self, chart: &Chart, step: &[f64], share: f64) -> Option<Sample> {
+        let mut point = chart.here.point.clone();
+        chart
+            .directions
+            .iter()
+            .zip(step)
+            .for_each(|(direction, length)| add_scaled(&mut point, share * length, direction));
+        self.settle(point)
+    }
+
+    pub fn has_run_away(&self, point: &[f64]) -> Option<usize> {
+        (0..self.plant.variables.len()).find(|&place| point[place].abs() > 1e15 * self.newton.typical[place].max(1.0))
+    }
+
+    pub fn chart(&mut self, here: Sample) -> Result<Chart, Stuck> {
+        let directions = self.directions(&here.point)?;
+        let (plant, sweep) = (self.plant, &mut self.system.sweep);
+        let mut gradient = Vec::with_capacity(directions.len());
+        let mut limits: Vec<Inequality> = here
+            .excesses
+            .iter()
+            .map(|&value| Inequality { slope: Vec::with_capacity(directions.len()), value })
+            .collect();
+        for direction in &directions {
+            sweep.follow(direction);
+            gradient.push(sweep.slope(plant.cost.node));
+            limits
+                .iter_mut()
+                .zip(&plant.limits)
+                .for_each(|(row, limit)| row.slope.push(sweep.slope(limit.excess.node)));
+        }
+        let mut limit_scales = Vec::with_capacity(limits.len());
+        for (row, limit) in limits.iter_mut().zip(&plant.limits) {
+            let scale = dot(&row.slope, &row.slope).sqrt().max(limit.magnitude(sweep)).max(f64::MIN_POSITIVE);
+            row.slope.iter_mut().chain([&mut row.value]).for_each(|entry| *entry /= scale);
+            limit_scales.push(scale);
+        }
+        if !gradient.iter().chain(limits.iter().flat_map(|row| &row.slope)).all(|entry| entry.is_finite()) {
+            return Err(Stuck::NoProgress);
+        }
+        Ok(Chart { directions, here, gradient, limits, limit_scales })
+    }
+
+    /// Chooses the free variables, and leaves the sweep differentiated at `point`.
+    fn directions(&mut self, point: &[f64]) -> Result<Vec<Vec<f64>>, Stuck> {
+        let (scales, count) = (scales(point, &self.newton.typical), self.plant.variables.len());
+        let mut swaps = 0;
+        loop {
+            if self.newton.factorise(&mut self.system, point).is_err() {
+                (self.newton.preference, swaps) = (states_first(self.plant), swaps + 1);
+                self.newton.factorise(&mut self.system, point)?;
+            }
+            self.newton.preference.fill(0.0);
+            self.newton.factors.dependent().for_each(|place| self.newton.preference[place] = 1.0);
+            let (mut directions, mut fastest) = (Vec::new(), (SWAP_RATIO, None));
+            for free in (0..count).filter(|place| self.newton.preference[*place] == 0.0) {
+                let mut direction = self.newton.factors.direction(free);
+                direction.iter_mut().for_each(|entry| *entry *= scales[free]);
+                for (place, speed) in (0..count).map(|place| (place, direction[place].abs() / scales[place])) {
+                    fastest = if speed > fastest.0 { (speed, Some((free, place))) } else { fastest };
+                }
+                directions.push(direction);
+            }
+            match fastest.1 {
+                Some((free, dependent)) if swaps <= 2 * directions.len() => {
+                    self.newton.preference.swap(free, dependent)
+                }
+                _ => return Ok(directions),
+            }
+            swaps += 1;
+        }
+    }
+
+    /// The Hessian of the Lagrangian in the chart just made, given the limits' multipliers.
+    pub fn hessian(&mut self, chart: &Chart, active: &[(usize, f64)]) -> Vec<Vec<f64>> {
+        let (plant, sweep) = (self.plant, &mut self.system.sweep);
+        let mut lagrangian: Vec<(f64, Node)> =
+            active.iter().map(|&(i, multiplier)| (multiplier, plant.limits[i].excess.node)).collect();
+        lagrangian.push((1.0, plant.cost.node));
+        let mut row = vec![0.0; sweep.width()];
+        sweep.gradient(&lagrangian, &mut row);
+        let multipliers = self.newton.factors.multipliers(&mut row);
+        lagrangian.extend(multipliers.into_iter().zip(plant.equalities.iter().map(|equation| equation.node)));
+        let projected = |direction: &Vec<f64>| {
+            sweep.follow(direction);
+            sweep.curvature(&lagrangian, &mut row);
+            // A power such as u^1.5 has no second derivative at zero, where its first is still of use.
+            chart.directions.iter().map(|other| dot(other, &row)).map(|h| if h.is_finite() { h } else { 0.0 }).collect()
+        };
+        chart.directions.iter().map(projected).collect()
+    }
+}

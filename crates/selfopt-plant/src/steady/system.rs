@@ -1,0 +1,74 @@
+//! Nodes of a graph as equations for the solvers.
+
+use super::Regulation;
+use crate::graph::{Graph, Node, Sweep};
+use crate::numerics::Equations;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Row {
+    Node(Node),
+    /// An entry of the reduced gradient, less a node if there is one.
+    Gradient(usize, Option<Node>),
+}
+
+/// Each row should equal its target.
+pub(crate) struct System<'a> {
+    pub sweep: Sweep<'a>,
+    pub rows: Vec<Row>,
+    pub targets: Vec<f64>,
+    /// Needed by the rows that are gradients.
+    pub regulation: Option<&'a Regulation>,
+}
+
+impl<'a> System<'a> {
+    pub fn new(graph: &'a Graph, nodes: impl IntoIterator<Item = Node>) -> Self {
+        let rows: Vec<Row> = nodes.into_iter().map(Row::Node).collect();
+        Self { sweep: Sweep::new(graph), targets: vec![0.0; rows.len()], rows, regulation: None }
+    }
+
+    pub fn push(&mut self, row: Row) {
+        self.rows.push(row);
+        self.targets.push(0.0);
+    }
+}
+
+impl Equations for System<'_> {
+    fn count(&self) -> usize {
+        self.rows.len()
+    }
+
+    fn residuals(&mut self, point: &[f64], residuals: &mut [f64]) {
+        let sweep = &mut self.sweep;
+        sweep.evaluate(point);
+        let reduction = self.regulation.and_then(|regulation| regulation.reduce(sweep, point).ok());
+        for ((row, target), residual) in self.rows.iter().zip(&self.targets).zip(residuals) {
+            *residual = match (*row, &reduction) {
+                (Row::Node(node), _) => sweep.value(node),
+                (Row::Gradient(j, less), Some(reduction)) => {
+                    reduction.gradient[j] - less.map_or(0.0, |n| sweep.value(n))
+                }
+                (Row::Gradient(..), None) => f64::NAN,
+            } - target;
+        }
+    }
+
+    fn jacobian(&mut self, point: &[f64], jacobian: &mut [f64]) {
+        let sweep = &mut self.sweep;
+        sweep.differentiate(point);
+        let reduced = self.regulation.and_then(|regulation| Some((regulation, regulation.reduce(sweep, point).ok()?)));
+        for (row, entries) in self.rows.iter().zip(jacobian.chunks_mut(point.len())) {
+            match (*row, &reduced) {
+                (Row::Node(node), _) => sweep.gradient(&[(1.0, node)], entries),
+                (Row::Gradient(j, less), Some((regulation, reduction))) => {
+                    reduction.curvature(sweep, regulation.free[j], entries);
+                    if let Some(node) = less {
+                        let mut other = vec![0.0; point.len()];
+                        sweep.gradient(&[(1.0, node)], &mut other);
+                        crate::numerics::add_scaled(entries, -1.0, &other);
+                    }
+                }
+                (Row::Gradient(..), None) => entries.fill(f64::NAN),
+            }
+        }
+    }
+}

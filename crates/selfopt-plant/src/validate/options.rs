@@ -1,0 +1,113 @@
+//! Which scenarios to try, and how constraints are protected in them.
+
+use selfopt_loss::Uncertainty;
+
+/// The most scenarios in one validation, over all its structures.
+pub const MAX_SCENARIOS: usize = 1_000_000;
+
+/// Values for some disturbances and errors. The others stay nominal, and zero.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+#[must_use]
+pub struct Scenario {
+    /// What results call it.
+    pub name: String,
+    /// As given to [`Scenario::set`].
+    pub values: Vec<(String, f64)>,
+}
+
+impl Scenario {
+    /// The nominal case, under this name.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into(), values: Vec::new() }
+    }
+
+    /// Sets a disturbance (`X1`), or by how much a sensor (`error:F3`) or a controlled variable (`error:c1`) reads too high.
+    pub fn set(mut self, name: impl Into<String>, value: f64) -> Self {
+        self.values.push((name.into(), value));
+        self
+    }
+}
+
+/// A limit that an inner loop protects. While it binds, one controlled variable gives way.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cascade {
+    /// The name of a constraint or an input, or the expression that is limited.
+    pub constraint: String,
+    /// The controlled variable, such as `c1`. By default the one that locally loses least by giving way.
+    pub gives_way: Option<String>,
+}
+
+impl Cascade {
+    /// Protects both sides of `constraint`.
+    pub fn new(constraint: impl Into<String>) -> Self {
+        Self { constraint: constraint.into(), gives_way: None }
+    }
+
+    /// Names the controlled variable that gives way.
+    #[must_use]
+    pub fn gives_way(mut self, variable: impl Into<String>) -> Self {
+        self.gives_way = Some(variable.into());
+        self
+    }
+}
+
+/// Reads `P2` or `P2=c1`.
+impl From<&str> for Cascade {
+    fn from(text: &str) -> Self {
+        match text.rsplit_once('=') {
+            Some((constraint, variable)) => Self::new(constraint.trim()).gives_way(variable.trim()),
+            None => Self::new(text.trim()),
+        }
+    }
+}
+
+/// The settings of a validation. Each can be read as a field, and set by the method of its name.
+///
+/// With neither `scenarios` nor `monte_carlo`, each disturbance and each error goes to both its ends in turn.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+#[must_use]
+pub struct ValidateOptions {
+    /// Scenarios of your own.
+    pub scenarios: Vec<Scenario>,
+    /// How many scenarios to draw at random.
+    pub monte_carlo: Option<usize>,
+    /// The same seed gives the same draws, for any structure and thread count; by default 0.
+    pub seed: u64,
+    /// How they are drawn; by default evenly from the box.
+    pub distribution: Uncertainty,
+    /// Whether the extremes and the draws include measurement errors; by default yes.
+    pub errors: bool,
+    /// The limits that inner loops protect.
+    pub cascades: Vec<Cascade>,
+    /// Variables or measurements whose steady-state values each scenario should list.
+    pub show: Vec<String>,
+    /// The number of threads; by default all cores.
+    pub threads: Option<usize>,
+    /// Set it from another thread to end the validation with an error.
+    pub stop: Option<std::sync::Arc<std::sync::atomic::AtomicBool>>,
+}
+
+impl Default for ValidateOptions {
+    fn default() -> Self {
+        Self {
+            scenarios: Vec::new(),
+            monte_carlo: None,
+            seed: 0,
+            distribution: Uncertainty::Box,
+            errors: true,
+            cascades: Vec::new(),
+            show: Vec::new(),
+            threads: None,
+            stop: None,
+        }
+    }
+}
+
+impl ValidateOptions {
+    setters!(monte_carlo: usize, seed: u64, distribution: Uncertainty, errors: bool, threads: usize);
+    setters!(stop: std::sync::Arc<std::sync::atomic::AtomicBool>);
+    list_setters!(scenarios: Scenario, cascades: Cascade, show: String);
+}
