@@ -4,6 +4,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::path::PathBuf;
 
 use crate::graph::{Graph, Node, Sweep};
 use crate::{Scenario, SimulateOptions, wording};
@@ -11,6 +12,8 @@ use crate::{Scenario, SimulateOptions, wording};
 #[derive(Debug)]
 pub(crate) struct Definition {
     pub name: Option<String>,
+    /// The file that errors cite.
+    pub path: Option<PathBuf>,
     pub graph: Graph,
     /// The inputs, the states and the unknowns: all that a solver may move.
     pub variables: Vec<Variable>,

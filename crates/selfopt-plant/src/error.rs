@@ -1,6 +1,7 @@
 //! The one error type of this crate.
 
 use std::fmt;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -32,21 +33,30 @@ pub enum PlantErrorKind {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct PlantError {
     kind: PlantErrorKind,
+    path: Option<PathBuf>,
     line: Option<usize>,
     message: String,
 }
 
 impl PlantError {
     pub(crate) fn new(kind: PlantErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, line: None, message: message.into() }
+        Self { kind, path: None, line: None, message: message.into() }
     }
 
     pub(crate) fn at(line: usize, message: impl Into<String>) -> Self {
-        Self { kind: PlantErrorKind::File, line: Some(line), message: message.into() }
+        Self { line: Some(line), ..Self::new(PlantErrorKind::File, message) }
     }
 
     pub(crate) fn option(key: &str, problem: impl fmt::Display) -> Self {
         Self::new(PlantErrorKind::Option, format!("{key}: {problem}"))
+    }
+
+    /// Names the plant's file, unless the fault is the caller's.
+    pub(crate) fn in_file(self, path: Option<&Path>) -> Self {
+        match self.kind {
+            PlantErrorKind::Option | PlantErrorKind::Interrupted => self,
+            _ => Self { path: path.map(Path::to_owned), ..self },
+        }
     }
 
     /// An error if the caller has set `stop`.
@@ -62,12 +72,17 @@ impl PlantError {
         self.kind
     }
 
+    /// The plant's file, if it came from one and is at fault.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
     /// The line of the plant file at fault, from 1, if one line is.
     pub fn line(&self) -> Option<usize> {
         self.line
     }
 
-    /// The cause, without the line.
+    /// The cause, without the file and the line.
     pub fn message(&self) -> &str {
         &self.message
     }
@@ -75,6 +90,9 @@ impl PlantError {
 
 impl fmt::Display for PlantError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(path) = &self.path {
+            write!(f, "{}: ", path.to_string_lossy().replace(char::is_control, "\u{fffd}"))?;
+        }
         match self.line {
             Some(line) => write!(f, "line {line}: {}", self.message),
             None => f.write_str(&self.message),

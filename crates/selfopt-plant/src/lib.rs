@@ -2,7 +2,7 @@
 //!
 //! [`Plant::parse`] reads the equations and [`Plant::linearize`] finds the optimum. From there
 //! [`Linearization::validate`] and [`Linearization::simulate`] try a [`Structure`] on the plant itself.
-//! This crate knows nothing of searching or of paths. Programs use it through the `selfopt` crate.
+//! This crate neither searches nor opens files. Programs use it through the `selfopt` crate.
 
 #[macro_use]
 mod setters;

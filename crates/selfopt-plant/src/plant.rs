@@ -1,11 +1,12 @@
 //! A plant read from its equations.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use selfopt_loss::Model;
 
-use crate::definition::Definition;
-use crate::{Linearization, LinearizeOptions, PlantError, Scenario, SimulateOptions};
+use crate::definition::{Controlled, Definition, Manipulated};
+use crate::{Cascade, Linearization, LinearizeOptions, PlantError, Scenario, SimulateOptions};
 
 /// A nonlinear plant. Cloning it is cheap.
 ///
@@ -39,6 +40,13 @@ impl Plant {
         crate::file::read(text, values).map(|definition| Self(Arc::new(definition)))
     }
 
+    /// As [`Plant::parse_with`], for the text of the file `path`, which every later error cites.
+    #[doc(hidden)]
+    pub fn parse_file(path: &Path, text: &str, values: &[(&str, f64)]) -> Result<Self, PlantError> {
+        let definition = crate::file::read(text, values).map_err(|error| error.in_file(Some(path)))?;
+        Ok(Self(Arc::new(Definition { path: Some(path.to_owned()), ..definition })))
+    }
+
     /// The name that the file gives it.
     pub fn name(&self) -> Option<&str> {
         self.0.name.as_deref()
@@ -49,6 +57,16 @@ impl Plant {
         &self.0.scenarios
     }
 
+    /// The limits that the file's loops protect: those on what an inner loop controls.
+    pub fn cascades(&self) -> Vec<Cascade> {
+        let plant = &*self.0;
+        let inner = plant.loops.iter().filter_map(|outer| match (outer.controls, outer.manipulates) {
+            (Controlled::Variable(_), Manipulated::SetpointOf(inner)) => Some(&plant.loops[inner].controls_text),
+            _ => None,
+        });
+        inner.filter(|text| plant.limits.iter().any(|limit| limit.quantity_text == **text)).map(Cascade::new).collect()
+    }
+
     /// The file's own simulation, to run as it is or to change.
     pub fn simulation(&self) -> SimulateOptions {
         self.0.simulation.clone()
@@ -56,7 +74,7 @@ impl Plant {
 
     /// Finds the constrained optimum and the local model around it.
     pub fn linearize(&self, options: &LinearizeOptions) -> Result<Linearization, PlantError> {
-        crate::linearize::linearize(self, options)
+        crate::linearize::linearize(self, options).map_err(|error| error.in_file(self.0.path.as_deref()))
     }
 
     /// The local model alone, without the warnings that [`Plant::linearize`] gives.

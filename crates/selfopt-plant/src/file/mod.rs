@@ -184,6 +184,7 @@ fn physics(
     }
     Ok(Definition {
         name: None,
+        path: None,
         graph: Default::default(),
         variables,
         input_count: inputs.len(),

@@ -53,6 +53,10 @@ impl Dynamics for ClosedLoop<'_> {
 impl Linearization {
     /// Runs the plant file's loops from the nominal optimum, with the structure's variables as `c1`, `c2`, ...
     pub fn simulate(&self, structure: &Structure, options: &SimulateOptions) -> Result<Simulation, PlantError> {
+        self.closed_loop(structure, options).map_err(|error| error.in_file(self.nominal.plant.0.path.as_deref()))
+    }
+
+    fn closed_loop(&self, structure: &Structure, options: &SimulateOptions) -> Result<Simulation, PlantError> {
         let (plant, duration) = (&*self.nominal.plant.0, checked_duration(options)?);
         let resolved = Resolved::new(self, structure)?;
         let noise = options.noise_interval.map(|interval| (interval, options.seed));

@@ -19,6 +19,9 @@ use crate::{Linearization, PlantError, Structure, wording};
 
 const MAX_THREADS: usize = 1024;
 
+/// For each scenario of the last structure, its disturbances and the least cost there. The next mostly meets the same.
+type Optima = Vec<Option<(Vec<f64>, Result<f64, Failure>)>>;
+
 impl Linearization {
     /// Holds the structure's variables at their setpoints in each scenario, and finds what that loses.
     pub fn validate(&self, structure: &Structure, options: &ValidateOptions) -> Result<Validation, PlantError> {
@@ -36,7 +39,10 @@ impl Linearization {
             return Err(PlantError::option("monte_carlo", format!("found {draws}; expected 1 to {most}")));
         }
         let shown = self.shown(&options.show)?;
-        let run = || structures.iter().map(|structure| self.validate_one(structure, options, &shown)).collect();
+        let run = || {
+            let mut optima = Optima::new();
+            structures.iter().map(|structure| self.validate_one(structure, options, &shown, &mut optima)).collect()
+        };
         match options.threads {
             None => run(),
             Some(threads @ 1..=MAX_THREADS) => {
@@ -59,6 +65,7 @@ impl Linearization {
         structure: &Structure,
         options: &ValidateOptions,
         shown: &[(String, Node)],
+        optima: &mut Optima,
     ) -> Result<Validation, PlantError> {
         let (plant, held) = (&*self.nominal.plant.0, Held::new(self, structure, &options.cascades)?);
         let listed = match (&options.scenarios[..], options.monte_carlo) {
@@ -68,16 +75,27 @@ impl Linearization {
         let drawn = (0..options.monte_carlo.unwrap_or(0))
             .into_par_iter()
             .map(|k| Case::drawn(plant, &held.structure, options, k));
-        let outcomes = (listed.into_par_iter().chain(drawn))
-            .map(|case| PlantError::check_stop(&options.stop).map(|()| outcome(&held, case, shown)))
-            .collect::<Result<_, _>>()?;
+        let cases: Vec<Case> = listed.into_par_iter().chain(drawn).collect();
+        optima.resize(cases.len(), None);
+        let solve = |(case, known): (Case, &mut Option<_>)| {
+            PlantError::check_stop(&options.stop)?;
+            let optimum = match known {
+                Some((disturbances, optimum)) if *disturbances == case.disturbances => optimum,
+                _ => {
+                    let optimum = self.nominal.reoptimize(&case.disturbances).map(|optimum| optimum.cost);
+                    &known.insert((case.disturbances.clone(), optimum)).1
+                }
+            };
+            Ok(outcome(&held, case, optimum.clone(), shown))
+        };
+        let outcomes = cases.into_par_iter().zip(optima).map(solve).collect::<Result<_, PlantError>>()?;
         Ok(Validation::new(structure.clone(), held.cascades, outcomes))
     }
 }
 
-fn outcome(held: &Held<'_>, case: Case, shown: &[(String, Node)]) -> Outcome {
+fn outcome(held: &Held<'_>, case: Case, mut optimum: Result<f64, Failure>, shown: &[(String, Node)]) -> Outcome {
     let (nominal, plant) = (held.nominal, &*held.nominal.plant.0);
-    let (state, mut optimum) = (held.solve(&case), nominal.reoptimize(&case.disturbances));
+    let state = held.solve(&case);
     let mut outcome = Outcome {
         local_loss: held.local_loss(&case),
         name: case.name,
@@ -98,14 +116,14 @@ fn outcome(held: &Held<'_>, case: Case, shown: &[(String, Node)]) -> Outcome {
     let allowed_cost = outcome.cost.filter(|_| outcome.violations.is_empty());
     if let Some((cost, state)) = allowed_cost.zip(state) {
         // A steady state that beats the optimum shows that to be only local.
-        if optimum.as_ref().map_or(true, |optimum| cost < optimum.cost - 1e-9 * cost.abs()) {
-            optimum = steady::optimize(plant, state.point, Some(&nominal.optimum));
+        if optimum.as_ref().map_or(true, |optimum| cost < optimum - 1e-9 * cost.abs()) {
+            optimum = steady::optimize(plant, state.point, Some(&nominal.optimum)).map(|optimum| optimum.cost);
         }
     }
-    outcome.optimal_cost = optimum.as_ref().ok().map(|optimum| optimum.cost);
+    outcome.optimal_cost = optimum.as_ref().ok().copied();
     let broken = |v: &Violation| format!("{} ({})", v.constraint, wording::number(v.value));
     match (allowed_cost, &optimum) {
-        (Some(cost), Ok(optimum)) => outcome.loss = Some((cost - optimum.cost).max(0.0)),
+        (Some(cost), Ok(optimum)) => outcome.loss = Some((cost - optimum).max(0.0)),
         (Some(_), Err(_)) => outcome.problem = Some("no optimum was found to compare with".to_owned()),
         (None, _) => {
             let mut problem = match outcome.cost {

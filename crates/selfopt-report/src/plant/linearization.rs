@@ -1,0 +1,122 @@
+//! A plant's optimum and its local model.
+
+use ndarray::Array2;
+use selfopt_loss::Model;
+use selfopt_plant::{ActiveConstraint, Linearization};
+use serde_json::{Value, json};
+
+use super::{matrix, pairs, precise};
+use crate::Render;
+use crate::csv::Csv;
+use crate::equations::wrapped;
+use crate::format::JSON_VERSION;
+use crate::table::{Align, Table};
+use crate::text::{count, counted, list, number, plain, trimmed};
+
+/// Longer lists are left to JSON and to the model file.
+const MOST_ROWS: usize = 30;
+
+impl Render for Linearization {
+    fn notes(&self, _: &Model) -> Vec<String> {
+        self.warnings.clone()
+    }
+
+    fn table(&self, model: &Model) -> String {
+        let mut text = format!(
+            "{}: least cost {}, with {} of freedom left ({})\n",
+            plain(self.plant().name().unwrap_or("Optimum")),
+            precise(self.cost),
+            counted(model.nu() as u64, "degree"),
+            list(model.inputs()),
+        );
+        let mut inputs = Table::new([("input", Align::Left), ("optimum", Align::Right), ("", Align::Left)]);
+        for (name, value) in &self.inputs {
+            inputs.row([name.as_str(), &precise(*value), if model.inputs().contains(name) { "free" } else { "" }]);
+        }
+        text += &format!("\n{inputs}\n{}", constraints(&self.active_constraints));
+        if !self.variables.is_empty() {
+            text += &format!("\nOther variables\n{}", variables(&self.variables));
+        }
+        text + &derivatives(model)
+    }
+
+    fn json(&self, model: &Model) -> Value {
+        let active = |active: &ActiveConstraint| {
+            json!({"name": active.name, "constraint": active.constraint, "multiplier": active.multiplier})
+        };
+        let data = model.data();
+        let [gy, gyd, juu, jud] = [&data.gy, &data.gyd, &data.juu, &data.jud].map(|m| m.as_ref().map(|m| matrix(m.view())));
+        json!({
+            "format_version": JSON_VERSION,
+            "name": self.plant().name(),
+            "cost": self.cost,
+            "inputs": pairs(&self.inputs),
+            "variables": pairs(&self.variables),
+            "active_constraints": self.active_constraints.iter().map(active).collect::<Value>(),
+            "degrees_of_freedom": self.degrees_of_freedom(),
+            "free_inputs": model.inputs(),
+            "warnings": self.warnings,
+            "disturbances": model.disturbances(),
+            "measurements": data.measurements,
+            "Gy": gy,
+            "Gyd": gyd,
+            "Juu": juu,
+            "Jud": jud,
+        })
+    }
+
+    fn csv(&self, model: &Model) -> String {
+        let mut csv = Csv::new(["kind", "name", "value"]);
+        let mut row = |kind: &str, name: &str, value: f64| csv.row([kind.into(), name.into(), value.into()]);
+        row("cost", "cost", self.cost);
+        for (name, value) in &self.inputs {
+            row(if model.inputs().contains(name) { "free_input" } else { "input" }, name, *value);
+        }
+        self.variables.iter().for_each(|(name, value)| row("variable", name, *value));
+        self.active_constraints.iter().for_each(|active| row("multiplier", &active.constraint, active.multiplier));
+        csv.finish()
+    }
+}
+
+fn constraints(active: &[ActiveConstraint]) -> String {
+    if active.is_empty() {
+        return "No constraint is active.\n".to_owned();
+    }
+    let mut table = Table::new([("name", Align::Left), ("constraint", Align::Left), ("cost of backing off by 1", Align::Right)]);
+    active.iter().for_each(|active| table.row([&active.name, &active.constraint, &number(active.multiplier)]));
+    format!("Active constraints, which control has to hold\n{table}")
+}
+
+fn variables(values: &[(String, f64)]) -> String {
+    let shown = values.iter().take(MOST_ROWS);
+    let mut words: Vec<String> = shown.map(|(name, value)| format!("{} = {},", plain(name), precise(*value))).collect();
+    match values.len() - words.len() {
+        0 => drop(words.last_mut().and_then(String::pop)),
+        more => words.push(format!("and {} more in --format json", count(more as u64))),
+    }
+    wrapped(" ", &words)
+}
+
+/// The derivatives by the free inputs and by the disturbances, side by side.
+fn derivatives(model: &Model) -> String {
+    let data = model.data();
+    let block = |heading: &str, names: &[String], matrices: [&Option<Array2<f64>>; 2]| {
+        let columns = model.inputs().iter().chain(model.disturbances()).map(|name| (name.as_str(), Align::Right));
+        let mut table = Table::new([("", Align::Left)].into_iter().chain(columns));
+        for (i, name) in names.iter().enumerate() {
+            let entries = matrices.into_iter().flatten().flat_map(|matrix| matrix.row(i));
+            table.row([name.clone()].into_iter().chain(entries.map(|entry| trimmed(*entry, 5))));
+        }
+        format!("\n{heading}\n{table}")
+    };
+    let measurements = data.measurements.as_deref().unwrap_or_default();
+    let rest = "in --format json, and in the model that -o writes";
+    if model.nu() + model.nd() > 10 {
+        return format!("\nThe matrices are {rest}.\n");
+    }
+    let gains = match measurements.len() {
+        ..=MOST_ROWS => block("Gy and Gyd", measurements, [&data.gy, &data.gyd]),
+        ny => format!("\nThe gains of the {} measurements are {rest}.\n", count(ny as u64)),
+    };
+    block("Juu and Jud", model.inputs(), [&data.juu, &data.jud]) + &gains
+}

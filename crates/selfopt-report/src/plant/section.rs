@@ -1,0 +1,70 @@
+//! The validation, as a part of the HTML report.
+
+use selfopt_loss::Uncertainty;
+use selfopt_plant::{Linearization, ValidateOptions};
+
+use super::{Ranked, Ranking, precise, validation};
+use crate::pictures::Section;
+use crate::text::{count, counted, list, number};
+
+/// The optimum, and how the subsets of `rankings`, which were validated with `options`, fare on the plant.
+#[doc(hidden)]
+pub fn validation_section(local: &Linearization, rankings: &[Ranking], options: &ValidateOptions) -> Section {
+    let values: Vec<String> = local.inputs.iter().map(|(name, value)| format!("{name} = {}", precise(*value))).collect();
+    let active: Vec<String> = local.active_constraints.iter().map(|active| active.constraint.clone()).collect();
+    let active = if active.is_empty() { "none".to_owned() } else { list(&active) };
+    let optimum = format!("The least cost is {}, at {}. Active constraints: {active}.", precise(local.cost), list(&values));
+    let mut section = Section::new("Validation on the nonlinear plant").paragraph(optimum);
+    for warning in &local.warnings {
+        section = section.paragraph(format!("Warning: {warning}."));
+    }
+    let header = ["n", "Local rank", "Mean loss", "Local mean", "Largest loss", "Infeasible", "Measurements"];
+    let ranked = || rankings.iter().flat_map(|ranking| &ranking.results);
+    let row = |Ranked { local_rank, selection, validation }: &Ranked| {
+        let losses = [validation.mean_loss, validation.mean_local_loss, validation.max_loss];
+        let losses = losses.map(|loss| if loss.is_nan() { String::new() } else { number(loss) });
+        let counts = [selection.measurements.len(), *local_rank].map(|count| count.to_string());
+        counts.into_iter().chain(losses).chain([validation.infeasible.to_string(), list(&selection.measurements)]).collect()
+    };
+    section = section.paragraph(method(options)).table(&header, ranked().map(row).collect());
+
+    let causes = ranked().flat_map(|ranked| {
+        let names = list(&ranked.selection.measurements);
+        validation::causes(&ranked.validation).into_iter().map(move |(cause, times)| vec![count(times), cause, names.clone()])
+    });
+    match causes.collect::<Vec<_>>() {
+        causes if causes.is_empty() => section,
+        causes => section
+            .paragraph("Infeasible scenarios have no loss, so a subset’s figures cover its other scenarios only.")
+            .table(&["Scenarios", "Why infeasible", "Measurements"], causes),
+    }
+}
+
+fn method(options: &ValidateOptions) -> String {
+    let sources = if options.errors { "disturbances and errors" } else { "disturbances" };
+    let mut scenarios = Vec::new();
+    if !options.scenarios.is_empty() {
+        scenarios.push(counted(options.scenarios.len() as u64, "given scenario"));
+    }
+    if let Some(draws) = options.monte_carlo {
+        let from = match options.distribution {
+            Uncertainty::Box => "evenly from their ranges".to_owned(),
+            other => format!("with the {other} distribution"),
+        };
+        scenarios.push(format!("{} of the {sources}, {from} (seed {})", counted(draws as u64, "draw"), options.seed));
+    }
+    if scenarios.is_empty() {
+        scenarios.push(format!("the {sources} at both ends of their ranges, one at a time"));
+    }
+    let protected: Vec<String> = options.cascades.iter().map(|cascade| cascade.constraint.clone()).collect();
+    let cascades = match &protected[..] {
+        [] => String::new(),
+        names => format!(" A cascade keeps {} within limits.", list(names)),
+    };
+    format!(
+        "The controlled variables are held at their setpoints for {}, and the cost is compared with the constrained \
+         optimum of each scenario.{cascades} The local mean is what the local model predicts for the same scenarios. \
+         Within a size, the best on the plant comes first.",
+        scenarios.join(" and "),
+    )
+}

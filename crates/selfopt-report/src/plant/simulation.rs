@@ -1,0 +1,84 @@
+//! The closed loop in time, as numbers.
+
+use selfopt_loss::Model;
+use selfopt_plant::{Excursion, Series, SeriesKind, Simulation};
+use serde_json::{Value, json};
+
+use super::{joined, pairs, precise, structure};
+use crate::Render;
+use crate::csv::Csv;
+use crate::format::JSON_VERSION;
+use crate::table::{Align, Table};
+use crate::text::{number, percent, plain, trimmed};
+
+/// The least and the greatest value.
+pub(super) fn span(series: &Series) -> (f64, f64) {
+    series.values.iter().fold((f64::NAN, f64::NAN), |(low, high), value| (low.min(*value), high.max(*value)))
+}
+
+/// Whether it changes by more than rounding.
+pub(super) fn varies(series: &Series) -> bool {
+    let (low, high) = span(series);
+    high - low > 1e-10 * low.abs().max(high.abs())
+}
+
+impl Render for Simulation {
+    fn notes(&self, _: &Model) -> Vec<String> {
+        let disturbed = self.series.iter().any(|series| series.kind == SeriesKind::Disturbance && varies(series));
+        let note = "No disturbance changes in this run. Give one with --step or --random, or under [simulation].";
+        if disturbed { Vec::new() } else { vec![note.to_owned()] }
+    }
+
+    fn table(&self, model: &Model) -> String {
+        let duration = precise(self.time.last().copied().unwrap_or(0.0));
+        let mut costs = Table::fields();
+        costs.row(["Total cost", &precise(self.total_cost)]);
+        costs.row(["Mean cost", &precise(self.mean_cost)]);
+        let headings = ["start", "lowest", "highest", "end"].map(|heading| (heading, Align::Right));
+        let mut values = Table::new([("", Align::Left)].into_iter().chain(headings));
+        for series in self.series.iter().filter(|series| series.kind != SeriesKind::Setpoint || varies(series)) {
+            let ((low, high), at) = (span(series), |value: Option<&f64>| value.copied().unwrap_or(f64::NAN));
+            let figures = [at(series.values.first()), low, high, at(series.values.last())];
+            values.row([series.name.clone()].into_iter().chain(figures.map(number)));
+        }
+        let held = structure::name(&self.structure);
+        let mut text = format!("Holding {held} in closed loop, from time 0 to {duration}\n\n{costs}\n{values}");
+        if !self.excursions.is_empty() {
+            let headings = ["worst value", "at time", "share of the time"].map(|heading| (heading, Align::Right));
+            let mut table = Table::new([("limit", Align::Left)].into_iter().chain(headings));
+            for Excursion { constraint, worst, time, share, .. } in &self.excursions {
+                table.row([constraint, &number(*worst), &trimmed(*time, 5), &percent(*share)]);
+            }
+            text += &format!("\nLimits that were passed\n{table}");
+        }
+        for (name, share) in &self.saturated {
+            text += &format!("\nThe loop {} was at a limit for {} of the time.", plain(name), percent(*share));
+        }
+        text.extend((!self.saturated.is_empty()).then_some('\n'));
+        text + &structure::section("Controlled variables", model, &self.structure)
+    }
+
+    fn json(&self, _: &Model) -> Value {
+        let excursion = |Excursion { constraint, worst, time, share, .. }: &Excursion| {
+            json!({"constraint": constraint, "worst": worst, "time": time, "share": share})
+        };
+        let series = |series: &Series| json!({"name": series.name, "kind": series.kind.as_str(), "values": series.values});
+        let run = json!({
+            "total_cost": self.total_cost,
+            "mean_cost": self.mean_cost,
+            "excursions": self.excursions.iter().map(excursion).collect::<Value>(),
+            "saturated": pairs(&self.saturated),
+            "time": self.time,
+            "series": self.series.iter().map(series).collect::<Value>(),
+        });
+        joined(joined(json!({"format_version": JSON_VERSION}), structure::json(&self.structure)), run)
+    }
+
+    fn csv(&self, _: &Model) -> String {
+        let mut csv = Csv::new(["time"].into_iter().chain(self.series.iter().map(|series| series.name.as_str())));
+        for (k, time) in self.time.iter().enumerate() {
+            csv.row([*time].into_iter().chain(self.series.iter().map(|series| series.values[k])).map(Into::into));
+        }
+        csv.finish()
+    }
+}

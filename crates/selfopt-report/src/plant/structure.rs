@@ -1,0 +1,34 @@
+//! What is held constant, wherever it appears.
+
+use selfopt_loss::{EvaluateOptions, Model, evaluate};
+use selfopt_plant::Structure;
+use serde_json::{Value, json};
+
+use super::matrix;
+use crate::equations;
+use crate::text::{counted, list};
+
+pub(super) fn name(structure: &Structure) -> String {
+    match structure.parts() {
+        None => "the reduced gradient".to_owned(),
+        Some((names, h)) if h.is_square() => list(names),
+        Some((names, _)) if names.len() > 12 => format!("combinations of {}", counted(names.len() as u64, "measurement")),
+        Some((names, h)) => format!("{} of {}", if h.nrows() == 1 { "a combination" } else { "combinations" }, list(names)),
+    }
+}
+
+/// The controlled variables as equations; empty for the gradient.
+pub(super) fn section(heading: &str, model: &Model, structure: &Structure) -> String {
+    let evaluation = structure.parts().and_then(|(names, h)| evaluate(model, names, &EvaluateOptions::new().h(h)).ok());
+    evaluation.map(|evaluation| equations::section(heading, model, &evaluation.selection)).unwrap_or_default()
+}
+
+pub(super) fn measurements(structure: &Structure) -> &[String] {
+    structure.parts().map_or(&[], |(names, _)| names)
+}
+
+/// Both fields are `null` for the gradient.
+pub(super) fn json(structure: &Structure) -> Value {
+    let (names, h) = structure.parts().unzip();
+    json!({"measurements": names, "H": h.map(matrix)})
+}
