@@ -78,6 +78,7 @@ impl From<selfopt::Error> for Failure {
     fn from(error: selfopt::Error) -> Self {
         match error {
             selfopt::Error::Search(error) => error.into(),
+            selfopt::Error::Plant(error) => error.into(),
             _ => Self::new(error),
         }
     }

@@ -15,4 +15,7 @@ pub enum Error {
     /// A search could not start.
     #[error(transparent)]
     Search(#[from] SearchError),
+    /// A plant, or a question about it, cannot be used.
+    #[error(transparent)]
+    Plant(#[from] crate::plant::PlantError),
 }

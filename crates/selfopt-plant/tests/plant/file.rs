@@ -1,4 +1,4 @@
-use selfopt_plant::{Plant, PlantErrorKind, is_plant};
+use selfopt_plant::{Plant, PlantErrorKind, Structure, ValidateOptions, is_plant};
 
 use crate::{assert_near, fixture, linearize, try_linearize, value};
 
@@ -149,4 +149,33 @@ fn a_model_is_not_taken_for_a_plant() {
         "inputs = [\"u\"]\nGy = [\n[1.0],\n]\ncost = [1]\n[groups]\ninputs = [\"y1\"]\n[measured_disturbances]\nd = 1"
     ));
     assert!(is_plant("cost = \"u^2\"\ninputs = { u = 1 }") && is_plant("inputs.u = 1"));
+}
+
+#[test]
+fn format_version_1_keeps_its_meaning() {
+    let local = linearize(&fixture("versions/1"));
+    let (plant, model) = (local.plant(), &local.model);
+    // With v = 1 and w = 2 the cost is (2 u - 3)^2 + 2 u^2 + 2.
+    assert_near(value(&local, "u"), 1.0, 1e-12);
+    assert_near(local.cost, 5.0, 1e-12);
+    assert_near(model.juu().unwrap()[[0, 0]], 12.0, 1e-10);
+    let active: Vec<&str> = local.active_constraints.iter().map(|active| &*active.constraint).collect();
+    assert_eq!(active, ["w = 2*v", "level = 5", "v <= 1"]);
+    assert_eq!(model.measurements(), ["u", "x2/u + out", "y1", "y2", "d", "price"]);
+    let sizes = model.errors().into_iter().chain(model.wd().diag().to_vec());
+    sizes
+        .zip([0.1, 0.2, 0.01, 0.02, 0.05, 0.02, 0.3, 0.2, 0.5])
+        .for_each(|(found, size)| assert_near(found, size, 1e-12));
+    assert_eq!(model.cost().unwrap().to_vec(), [1.0, 2.0, 3.0, 3.0, 4.0, 0.0]);
+    assert_eq!(model.groups(), [("feed".to_owned(), vec![1, 4]), ("product".to_owned(), vec![1, 2, 3])]);
+
+    // Holding u puts it at 0.9, where 1.1 is best.
+    let (held, scenarios) = (Structure::measurements(["u"]), plant.scenarios().to_vec());
+    let options = ValidateOptions::default().scenarios(scenarios).cascades(plant.cascades());
+    let validation = local.validate(&held, &options).unwrap();
+    assert_near(validation.mean_loss, 6.0 * 0.2 * 0.2, 1e-10);
+    assert_eq!(validation.cascades[0].constraint, "x2");
+    let run = local.simulate(&held, &plant.simulation().samples(6)).unwrap();
+    assert_eq!(run.values("d").unwrap(), [3.0, 3.0, 3.0, 3.0, 3.3, 3.3, 3.3]);
+    assert_near(run.total_cost, run.mean_cost, 1e-12);
 }

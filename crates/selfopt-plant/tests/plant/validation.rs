@@ -124,3 +124,15 @@ fn questions_that_do_not_fit_the_plant_are_refused() {
         assert!(error.kind() == PlantErrorKind::Option && error.message().contains(words), "{words}: {error}");
     }
 }
+
+#[test]
+fn validating_together_gives_what_each_gives_alone() {
+    let local = linearize(&fixture("evaporator"));
+    let structures =
+        [optimal(&local, &["F3", "F200"]), optimal(&local, &["F2", "F100", "F200"]), Structure::gradient()];
+    let draws = || ValidateOptions::default().monte_carlo(20);
+    for options in [ValidateOptions::default(), draws(), draws().distribution(Uncertainty::Ball)] {
+        let alone = structures.each_ref().map(|structure| local.validate(structure, &options).unwrap());
+        assert_eq!(local.validate_all(&structures, &options).unwrap(), alone);
+    }
+}

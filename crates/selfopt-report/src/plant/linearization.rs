@@ -41,11 +41,10 @@ impl Render for Linearization {
     }
 
     fn json(&self, model: &Model) -> Value {
-        let active = |active: &ActiveConstraint| {
-            json!({"name": active.name, "constraint": active.constraint, "multiplier": active.multiplier})
-        };
+        let active = |active: &ActiveConstraint| json!({"name": active.name, "constraint": active.constraint, "multiplier": active.multiplier});
         let data = model.data();
-        let [gy, gyd, juu, jud] = [&data.gy, &data.gyd, &data.juu, &data.jud].map(|m| m.as_ref().map(|m| matrix(m.view())));
+        let [gy, gyd, juu, jud] =
+            [&data.gy, &data.gyd, &data.juu, &data.jud].map(|m| m.as_ref().map(|m| matrix(m.view())));
         json!({
             "format_version": JSON_VERSION,
             "name": self.plant().name(),
@@ -62,6 +61,8 @@ impl Render for Linearization {
             "Gyd": gyd,
             "Juu": juu,
             "Jud": jud,
+            "Wd": model.wd().diag().to_vec(),
+            "Wn": model.errors().iter().take(data.measurements.as_ref().map_or(0, Vec::len)).collect::<Vec<_>>(),
         })
     }
 
@@ -82,7 +83,8 @@ fn constraints(active: &[ActiveConstraint]) -> String {
     if active.is_empty() {
         return "No constraint is active.\n".to_owned();
     }
-    let mut table = Table::new([("name", Align::Left), ("constraint", Align::Left), ("cost of backing off by 1", Align::Right)]);
+    let mut table =
+        Table::new([("name", Align::Left), ("constraint", Align::Left), ("cost of backing off by 1", Align::Right)]);
     active.iter().for_each(|active| table.row([&active.name, &active.constraint, &number(active.multiplier)]));
     format!("Active constraints, which control has to hold\n{table}")
 }

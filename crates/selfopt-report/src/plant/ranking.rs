@@ -39,7 +39,11 @@ impl Ranking {
     #[doc(hidden)]
     pub fn new(search: SearchResult, validations: Vec<Validation>) -> Self {
         let mut results: Vec<Ranked> = ((1..).zip(&search.results).zip(validations))
-            .map(|((local_rank, selection), validation)| Ranked { local_rank, selection: selection.clone(), validation })
+            .map(|((local_rank, selection), validation)| Ranked {
+                local_rank,
+                selection: selection.clone(),
+                validation,
+            })
             .collect();
         results.sort_by(|a, b| a.validation.compare(&b.validation));
         Self { search, results }

@@ -10,10 +10,12 @@ use crate::text::{count, counted, list, number};
 /// The optimum, and how the subsets of `rankings`, which were validated with `options`, fare on the plant.
 #[doc(hidden)]
 pub fn validation_section(local: &Linearization, rankings: &[Ranking], options: &ValidateOptions) -> Section {
-    let values: Vec<String> = local.inputs.iter().map(|(name, value)| format!("{name} = {}", precise(*value))).collect();
+    let values: Vec<String> =
+        local.inputs.iter().map(|(name, value)| format!("{name} = {}", precise(*value))).collect();
     let active: Vec<String> = local.active_constraints.iter().map(|active| active.constraint.clone()).collect();
     let active = if active.is_empty() { "none".to_owned() } else { list(&active) };
-    let optimum = format!("The least cost is {}, at {}. Active constraints: {active}.", precise(local.cost), list(&values));
+    let optimum =
+        format!("The least cost is {}, at {}. Active constraints: {active}.", precise(local.cost), list(&values));
     let mut section = Section::new("Validation on the nonlinear plant").paragraph(optimum);
     for warning in &local.warnings {
         section = section.paragraph(format!("Warning: {warning}."));
@@ -24,13 +26,19 @@ pub fn validation_section(local: &Linearization, rankings: &[Ranking], options: 
         let losses = [validation.mean_loss, validation.mean_local_loss, validation.max_loss];
         let losses = losses.map(|loss| if loss.is_nan() { String::new() } else { number(loss) });
         let counts = [selection.measurements.len(), *local_rank].map(|count| count.to_string());
-        counts.into_iter().chain(losses).chain([validation.infeasible.to_string(), list(&selection.measurements)]).collect()
+        counts
+            .into_iter()
+            .chain(losses)
+            .chain([validation.infeasible.to_string(), list(&selection.measurements)])
+            .collect()
     };
     section = section.paragraph(method(options)).table(&header, ranked().map(row).collect());
 
     let causes = ranked().flat_map(|ranked| {
         let names = list(&ranked.selection.measurements);
-        validation::causes(&ranked.validation).into_iter().map(move |(cause, times)| vec![count(times), cause, names.clone()])
+        validation::causes(&ranked.validation)
+            .into_iter()
+            .map(move |(cause, times)| vec![count(times), cause, names.clone()])
     });
     match causes.collect::<Vec<_>>() {
         causes if causes.is_empty() => section,

@@ -59,10 +59,9 @@ impl Render for Simulation {
     }
 
     fn json(&self, _: &Model) -> Value {
-        let excursion = |Excursion { constraint, worst, time, share, .. }: &Excursion| {
-            json!({"constraint": constraint, "worst": worst, "time": time, "share": share})
-        };
-        let series = |series: &Series| json!({"name": series.name, "kind": series.kind.as_str(), "values": series.values});
+        let excursion = |Excursion { constraint, worst, time, share, .. }: &Excursion| json!({"constraint": constraint, "worst": worst, "time": time, "share": share});
+        let series =
+            |series: &Series| json!({"name": series.name, "kind": series.kind.as_str(), "values": series.values});
         let run = json!({
             "total_cost": self.total_cost,
             "mean_cost": self.mean_cost,

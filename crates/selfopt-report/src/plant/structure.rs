@@ -12,8 +12,12 @@ pub(super) fn name(structure: &Structure) -> String {
     match structure.parts() {
         None => "the reduced gradient".to_owned(),
         Some((names, h)) if h.is_square() => list(names),
-        Some((names, _)) if names.len() > 12 => format!("combinations of {}", counted(names.len() as u64, "measurement")),
-        Some((names, h)) => format!("{} of {}", if h.nrows() == 1 { "a combination" } else { "combinations" }, list(names)),
+        Some((names, _)) if names.len() > 12 => {
+            format!("combinations of {}", counted(names.len() as u64, "measurement"))
+        }
+        Some((names, h)) => {
+            format!("{} of {}", if h.nrows() == 1 { "a combination" } else { "combinations" }, list(names))
+        }
     }
 }
 

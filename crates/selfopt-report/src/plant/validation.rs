@@ -52,7 +52,8 @@ impl Render for Validation {
             text += &format!("\nInfeasible scenarios\n{}", tallied(causes(self)));
         }
         if !self.cascades.is_empty() {
-            let held = tally(self.scenarios.iter().flat_map(|outcome| &outcome.held_at).map(|at| format!("held at {at}")));
+            let held =
+                tally(self.scenarios.iter().flat_map(|outcome| &outcome.held_at).map(|at| format!("held at {at}")));
             text += &format!("\nCascade: {}\n{}", cascades(&self.cascades), tallied(held));
         }
         text + &structure::section("Controlled variables", model, &self.structure)
@@ -110,7 +111,8 @@ fn outcomes(outcomes: &[&Outcome]) -> Table {
     let mut table = Table::new([("scenario", Align::Left)].into_iter().chain(numbers).chain([("", Align::Left)]));
     for outcome in outcomes {
         let loss = outcome.loss.map_or("infeasible".to_owned(), number);
-        let values = (0..shown.len()).map(|k| outcome.values.get(k).map(|(_, value)| number(*value)).unwrap_or_default());
+        let values =
+            (0..shown.len()).map(|k| outcome.values.get(k).map(|(_, value)| number(*value)).unwrap_or_default());
         let held = (!outcome.held_at.is_empty()).then(|| format!("held at {}", outcome.held_at.join(", ")));
         let remark = held.into_iter().chain(outcome.problem.clone()).collect::<Vec<_>>().join("; ");
         table.row([outcome.name.clone(), loss, number(outcome.local_loss)].into_iter().chain(values).chain([remark]));

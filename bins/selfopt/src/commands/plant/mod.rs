@@ -1,17 +1,52 @@
 //! The commands for nonlinear plants.
 
+mod linearize;
+mod simulate;
+mod source;
+mod structure;
+mod validate;
+
+use selfopt::plant::{PlantError, PlantErrorKind};
+
+pub(crate) use self::source::PlantSettings;
 use crate::exit::{Exit, Failure};
 
 #[derive(Debug, clap::Subcommand)]
-pub(crate) enum PlantCommand {}
+pub(crate) enum PlantCommand {
+    Linearize(linearize::Linearize),
+    Validate(Box<validate::Validate>),
+    Simulate(Box<simulate::Simulate>),
+}
 
 impl PlantCommand {
     pub(crate) fn run(self) -> Result<Exit, Failure> {
-        match self {}
+        match self {
+            Self::Linearize(command) => command.run(),
+            Self::Validate(command) => command.run(),
+            Self::Simulate(command) => command.run(),
+        }
+    }
+}
+
+impl From<PlantError> for Failure {
+    fn from(error: PlantError) -> Self {
+        if error.kind() == PlantErrorKind::Option { Self::usage(error) } else { Self::new(error) }
     }
 }
 
 /// The local model of a plant file that was given in place of a model.
-pub(crate) fn local_model(_text: &str, path: &std::path::Path) -> Result<selfopt::Model, Failure> {
-    Err(Failure::new(format!("{}: it holds a plant's equations; expected a model", path.display())))
+pub(crate) fn local_model(text: &str, path: &std::path::Path) -> Result<selfopt::Model, Failure> {
+    let local = PlantSettings::default().linearize(text, path, true)?;
+    local.warnings.iter().for_each(crate::output::warn);
+    Ok(local.model)
+}
+
+fn number(text: &str) -> Option<f64> {
+    text.trim().parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+/// `NAME=VALUE`.
+fn assignment(text: &str) -> Result<(String, f64), &'static str> {
+    let pair = text.rsplit_once('=').and_then(|(name, value)| Some((name.trim().to_owned(), number(value)?)));
+    pair.ok_or("expected a name, = and a number, such as X1=5.2")
 }

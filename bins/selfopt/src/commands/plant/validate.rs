@@ -1,0 +1,120 @@
+//! `selfopt validate`.
+
+use selfopt::Uncertainty;
+use selfopt::internal::report::text::list;
+use selfopt::plant::{self, Linearization, Plant, Scenario, ValidateOptions};
+
+use super::assignment;
+use super::source::PlantArgs;
+use super::structure::StructureArgs;
+use crate::args::{choice, names};
+use crate::exit::{Exit, Failure};
+use crate::output::OutputArgs;
+
+const EXAMPLES: &str = "\
+Without --scenario or --monte-carlo, each disturbance and each error goes to both its ends in turn.
+
+Examples:
+  selfopt validate evaporator.toml --subset F3,F200
+  selfopt validate evaporator.toml --subset F2,F100,F200 --cascade P2 --monte-carlo 1000 --seed 1
+  selfopt validate evaporator.toml --gradient --scenario X1=4.9,T1=45 --show P2
+  selfopt validate evaporator.toml -n 4 --top 5 --cascade P2 --monte-carlo 1000";
+
+/// Hold the controlled variables on a nonlinear plant, and compare the cost with the true optimum
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Validate {
+    #[command(flatten)]
+    plant: PlantArgs,
+
+    #[command(flatten)]
+    structure: StructureArgs,
+
+    /// How many of the search's best subsets to rank on the plant
+    #[arg(long, value_name = "K", default_value_t = 5, allow_negative_numbers = true)]
+    #[arg(conflicts_with_all = ["subset", "gradient"])]
+    top: usize,
+
+    /// Keep a limit by letting a controlled variable give way: P2, or P2=c1 to say which
+    #[arg(long, value_name = "LIMIT", value_delimiter = ',')]
+    cascade: Vec<String>,
+
+    /// Draw this many scenarios at random
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = "Scenarios")]
+    monte_carlo: Option<usize>,
+
+    /// The same seed gives the same draws, for any subset and number of threads
+    #[arg(long, value_name = "S", default_value_t = 0, allow_negative_numbers = true, help_heading = "Scenarios")]
+    seed: u64,
+
+    /// How they are drawn [default: box, or normal with --uncertainty normal]
+    #[arg(long, value_parser = choice(Uncertainty::ALL, Uncertainty::as_str))]
+    #[arg(requires = "monte_carlo", help_heading = "Scenarios")]
+    distribution: Option<Uncertainty>,
+
+    /// One of the file's scenarios by name, or values such as X1=5.1,error:F3=0.2; may be repeated
+    #[arg(long, value_name = "SCENARIO", help_heading = "Scenarios")]
+    scenario: Vec<String>,
+
+    /// All of the file's scenarios
+    #[arg(long, help_heading = "Scenarios")]
+    all_scenarios: bool,
+
+    /// Leave measurement errors out of the extremes and the draws
+    #[arg(long, help_heading = "Scenarios")]
+    no_errors: bool,
+
+    /// Variables or measurements whose values each scenario should list
+    #[arg(long, value_name = "A,B", help_heading = "Output")]
+    show: Vec<String>,
+
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+impl Validate {
+    pub(crate) fn run(self) -> Result<Exit, Failure> {
+        let local = self.plant.linearize(false)?;
+        let options = self.options(&local)?;
+        if let Some(structure) = self.structure.named(&local)? {
+            self.output.show(&local.validate(&structure, &options)?, &local.model)?;
+            return Ok(Exit::Done);
+        }
+        let ranking = plant::rerank(&local, self.structure.search(&local, self.top)?, &options)?;
+        self.output.show(&ranking, &local.model)?;
+        Ok(Exit::after([ranking.search.status]))
+    }
+
+    fn options(&self, local: &Linearization) -> Result<ValidateOptions, Failure> {
+        let (plant, search) = (local.plant(), self.structure.options(local));
+        let mut scenarios = if self.all_scenarios { plant.scenarios().to_vec() } else { Vec::new() };
+        if self.all_scenarios && scenarios.is_empty() {
+            return Err(Failure::usage("all-scenarios: the plant has none; list them under [scenarios]"));
+        }
+        for text in &self.scenario {
+            scenarios.push(scenario(plant, text)?);
+        }
+        let normal = Some(search.uncertainty).filter(|uncertainty| *uncertainty == Uncertainty::Normal);
+        let mut options = ValidateOptions::default()
+            .scenarios(scenarios)
+            .seed(self.seed)
+            .distribution(self.distribution.or(normal).unwrap_or(Uncertainty::Box))
+            .errors(!self.no_errors)
+            .cascades(self.cascade.iter().map(String::as_str))
+            .show(names(&self.show, local.model.measurements()));
+        (options.monte_carlo, options.threads) = (self.monte_carlo, search.threads);
+        Ok(options)
+    }
+}
+
+fn scenario(plant: &Plant, text: &str) -> Result<Scenario, Failure> {
+    if let Some(known) = plant.scenarios().iter().find(|scenario| scenario.name == text) {
+        return Ok(known.clone());
+    }
+    let values = text.split(',').map(assignment).collect::<Result<Vec<_>, _>>().map_err(|_| {
+        let known: Vec<String> = plant.scenarios().iter().map(|scenario| format!("{:?}", scenario.name)).collect();
+        let known = if known.is_empty() { String::new() } else { format!(", or one of {}", list(&known)) };
+        Failure::usage(format!("scenario: found {text:?}; expected values such as X1=5.1,error:F3=0.2{known}"))
+    })?;
+    Ok(values.into_iter().fold(Scenario::new(text), |scenario, (name, value)| scenario.set(name, value)))
+}
