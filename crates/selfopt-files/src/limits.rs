@@ -14,7 +14,7 @@ pub(crate) const MAX_DEPTH: usize = 16;
 
 pub(crate) fn too_large() -> FileError {
     FileError::new(format!(
-        "too large; expected at most {} MB after unpacking, at eight bytes a number",
+        "too large; expected at most {} MB after unpacking, at eight bytes a number (a diagonal Wn can be a vector)",
         MAX_UNPACKED_BYTES >> 20
     ))
 }

@@ -1,6 +1,7 @@
 //! Puts labelled rows and columns in one order, by name.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, HashMap};
 
 use ndarray::Axis;
@@ -17,16 +18,27 @@ struct Order {
     source: Key,
     names: Vec<String>,
     positions: HashMap<String, usize>,
+    /// By lower-case name; `None` where only the case tells two names apart.
+    caseless: OnceCell<HashMap<String, Option<usize>>>,
 }
 
 impl Order {
     fn new(source: Key, names: Vec<String>) -> Self {
         let positions = names.iter().map(|name| canonical(name).into_owned()).zip(0..).collect();
-        Self { source, names, positions }
+        Self { source, names, positions, caseless: OnceCell::new() }
     }
 
     fn position(&self, name: &str) -> Option<usize> {
-        self.positions.get(canonical(name).as_ref()).copied()
+        let caseless = || {
+            let mut caseless = HashMap::new();
+            for (name, &i) in &self.positions {
+                caseless.entry(name.to_lowercase()).and_modify(|twice| *twice = None).or_insert(Some(i));
+            }
+            caseless
+        };
+        let name = canonical(name);
+        let exact = self.positions.get(name.as_ref()).copied();
+        exact.or_else(|| *self.caseless.get_or_init(caseless).get(&name.to_lowercase())?)
     }
 
     fn holds_all(&self, labels: &[String]) -> bool {
@@ -92,8 +104,10 @@ pub(super) fn align(arrays: &mut BTreeMap<Key, Numbers>, data: &mut ModelData, t
     let measured: Vec<String> = data.measured_disturbances.iter().map(|entry| entry.0.clone()).collect();
     for (dimension, order) in &orders {
         reorder(arrays, *dimension, order, &measured, titles)?;
-        let respell =
-            |name: &mut String| order.position(name).into_iter().for_each(|i| name.clone_from(&order.names[i]));
+        // Accents only: in another case, a group's member could be a measured disturbance.
+        let respell = |name: &mut String| {
+            order.positions.get(canonical(name).as_ref()).into_iter().for_each(|&i| name.clone_from(&order.names[i]));
+        };
         match dimension {
             Dimension::Measurement => data.groups.iter_mut().flat_map(|group| &mut group.1).for_each(respell),
             Dimension::Disturbance => data.measured_disturbances.iter_mut().map(|entry| &mut entry.0).for_each(respell),
@@ -155,7 +169,10 @@ fn reorder(
             let found = found.map_err(|problem| titles.error(key, problem))?;
             if !found.is_sorted() {
                 numbers.values = numbers.values.select(Axis(side), &found);
-                moved = Some(key);
+                // Unlabelled rows follow a list of names. Only a matrix in another order casts doubt on that.
+                if matches!(key.kind(), Kind::Matrix(..)) || !matches!(order.source.kind(), Kind::Names(_)) {
+                    moved = Some(key);
+                }
             }
         }
     }

@@ -62,10 +62,11 @@ pub(super) fn select(document: Document, options: &LoadOptions) -> Result<Select
     }
 
     let (mut candidates, mut unused) = (BTreeMap::<Key, Vec<Entry>>::new(), Vec::new());
+    let one_sensor = entries.iter().any(|entry| entry.name == "Gy" && entry.value.number().is_some());
     for entry in entries {
         match Key::spelt(&entry.name) {
             Some(key) if chosen.contains_key(&key) => {}
-            Some(key) if origin == Origin::Workspace && is_unrelated(key, &entry.value) => {
+            Some(key) if origin == Origin::Workspace && is_unrelated(key, &entry.value, one_sensor) => {
                 let problem = entry.value.mismatch(&key.meaning().to_lowercase());
                 options.note(&format!("{} was passed over: {problem}", title(&entry)));
             }
@@ -169,11 +170,11 @@ fn is_array(value: &Value) -> bool {
 
 /// Whether a variable plainly only shares its name with a key, like the value of the `cost`, or holds
 /// unreadable names that no loss depends on.
-fn is_unrelated(key: Key, value: &Value) -> bool {
+fn is_unrelated(key: Key, value: &Value, one_sensor: bool) -> bool {
     match (key.kind(), value) {
         (Kind::Names(_) | Kind::Groups, Value::Numbers(numbers)) => !numbers.values.is_empty(),
         (Kind::Names(_), Value::Map(_)) | (Kind::Names(_) | Kind::Groups, Value::Unusable(_)) => true,
-        _ => key == Key::Cost && value.number().is_some(),
+        _ => key == Key::Cost && value.number().is_some() && !one_sensor,
     }
 }
 

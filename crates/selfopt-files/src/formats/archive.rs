@@ -6,6 +6,7 @@ use std::io::{self, Cursor, Read, Write};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
+use super::arrays::NumberType;
 use crate::error::{FileError, Result};
 use crate::limits::Allowance;
 
@@ -16,7 +17,33 @@ pub(super) fn damaged(cause: impl Display) -> FileError {
 }
 
 pub(crate) fn open(bytes: &[u8]) -> Result<Archive<'_>> {
-    ZipArchive::new(Cursor::new(bytes)).map_err(damaged)
+    const NAME_OFFSET: usize = 30;
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    // No checksum covers the directory, and a fault there could hide an optional key. So each name
+    // is held against the copy before its member, and the stated count against the entries that are there.
+    for i in 0..archive.len() {
+        let member = archive.by_index_raw(i).map_err(damaged)?;
+        let copy = bytes.get((member.header_start() as usize).saturating_add(NAME_OFFSET)..);
+        if !copy.is_some_and(|copy| copy.starts_with(member.name_raw())) {
+            return Err(damaged("a part's name has changed"));
+        }
+    }
+    let directory = bytes.get(archive.central_directory_start() as usize..).unwrap_or_default();
+    if count_entries(directory) != archive.len() {
+        return Err(damaged("a part is missing from its directory, or is there twice"));
+    }
+    Ok(archive)
+}
+
+fn count_entries(directory: &[u8]) -> usize {
+    const FIXED_LENGTH: usize = 46;
+    let is_entry = |rest: &&[u8]| rest.len() >= FIXED_LENGTH && rest.starts_with(b"PK\x01\x02");
+    let next = |entry: &&[u8]| {
+        // The lengths of the name, the extra fields and the comment.
+        let lengths = NumberType::unsigned(2, false).bits(&entry[28..34]).sum::<u64>() as usize;
+        directory.get(directory.len() - entry.len() + FIXED_LENGTH + lengths..).filter(is_entry)
+    };
+    std::iter::successors(Some(directory).filter(is_entry), next).count()
 }
 
 pub(super) fn names(archive: &Archive<'_>) -> Vec<String> {

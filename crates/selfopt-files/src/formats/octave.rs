@@ -27,6 +27,10 @@ fn field<'a>(line: &'a str, name: &str) -> Option<&'a str> {
     Some(line.trim_start().strip_prefix(['#', '%'])?.trim_start().strip_prefix(name)?.strip_prefix(':')?.trim())
 }
 
+fn stated_length(line: &str) -> Option<usize> {
+    field(line, "length")?.parse().ok()
+}
+
 /// The text from one `# name:` line to the next.
 struct Record<'a> {
     text: &'a str,
@@ -42,12 +46,17 @@ impl<'a> Iterator for Records<'a> {
     type Item = Record<'a>;
 
     fn next(&mut self) -> Option<Record<'a>> {
-        let (mut start, mut offset) = (None, 0);
+        let (mut start, mut offset, mut is_string, mut string_end) = (None, 0, false, 0);
         for line in self.text.split_inclusive('\n') {
             match (field(line, "name"), start) {
+                // The lines of a string may look like anything.
+                _ if offset < string_end => {}
                 (Some(_), Some(_)) => break,
                 (Some(_), None) => start = Some((offset, self.line)),
-                (None, _) => {}
+                (None, _) if is_string => {
+                    string_end = (offset + line.len()).saturating_add(stated_length(line).unwrap_or(0))
+                }
+                (None, _) => is_string = field(line, "type").is_some_and(|kind| kind.ends_with("string")),
             }
             (offset, self.line) = (offset + line.len(), self.line + 1);
         }
@@ -86,10 +95,18 @@ impl<'a> Record<'a> {
         (dimensions, words)
     }
 
-    /// Each row of a char matrix is the line after its `# length:`.
+    /// Each row of a char matrix follows its `# length:`. It is taken in whole lines, since a change of
+    /// encoding changes its length.
     fn rows_of_text(&self) -> Vec<String> {
-        let pairs = self.text.lines().zip(self.text.lines().skip(1));
-        pairs.filter(|(line, _)| field(line, "length").is_some()).map(|(_, row)| row.to_owned()).collect()
+        let (mut lines, mut rows) = (self.text.lines(), Vec::new());
+        while let Some(length) = lines.find_map(stated_length) {
+            let mut row = lines.next().unwrap_or_default().to_owned();
+            while let Some(line) = (row.len() < length).then(|| lines.next()).flatten() {
+                row.extend(["\n", line]);
+            }
+            rows.push(row);
+        }
+        rows
     }
 }
 

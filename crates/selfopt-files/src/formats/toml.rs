@@ -2,8 +2,10 @@
 
 use selfopt_loss::Model;
 use serde::de::DeserializeSeed;
+use toml_parser::Source;
+use toml_parser::lexer::TokenKind;
 
-use super::tree::{Tree, row, short_part, string, syntax_error};
+use super::tree::{Tree, check_place, row, short_part, string, syntax_error};
 use crate::document::{Dimension, Document, Key, Kind};
 use crate::error::{FileError, Result, printable};
 use crate::limits::Allowance;
@@ -15,8 +17,28 @@ pub(crate) fn read(text: &str) -> Result<Document> {
         Some(span) => syntax_error(text, span.start, error.message()),
         None => FileError::new(error.message()),
     };
+    check_size(text)?;
     let parser = toml::de::Deserializer::parse(text).map_err(located)?;
     Tree::new(&mut Allowance::new()).deserialize(parser).map_err(located)?.into_document()
+}
+
+/// The parser builds its whole tree before we see a value, so the limits are first tried on the tokens.
+fn check_size(text: &str) -> Result<()> {
+    let (mut lengths, mut allowance) = (Vec::new(), Allowance::new());
+    for token in Source::new(text).lex() {
+        match (token.kind(), lengths.last_mut()) {
+            (TokenKind::LeftSquareBracket | TokenKind::LeftCurlyBracket, _) => lengths.push(0),
+            (TokenKind::RightSquareBracket | TokenKind::RightCurlyBracket, _) => drop(lengths.pop()),
+            (TokenKind::Comma, Some(length)) => {
+                allowance.take(1, size_of::<f64>())?;
+                *length += 1;
+            }
+            _ => {}
+        }
+        check_place(lengths.len(), lengths.last().copied().unwrap_or(0))
+            .map_err(|problem| syntax_error(text, token.span().start(), &problem))?;
+    }
+    Ok(())
 }
 
 pub(crate) fn write(model: &Model) -> String {

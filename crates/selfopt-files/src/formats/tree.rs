@@ -14,6 +14,17 @@ use crate::text::exact;
 /// Room for the measurements, and the prices of the measured disturbances after them.
 const MAX_LIST: usize = MAX_MEASUREMENTS + selfopt_loss::MAX_INPUTS_AND_DISTURBANCES;
 
+/// Checks the limits for a value that lies `depth` lists deep, after `siblings` others.
+pub(super) fn check_place(depth: usize, siblings: usize) -> Result<(), String> {
+    if depth >= MAX_DEPTH {
+        return Err("lists are nested too deeply; expected a list of rows at most".to_owned());
+    }
+    if siblings > MAX_LIST {
+        return Err(format!("a list is too long; expected at most {MAX_MEASUREMENTS} measurements"));
+    }
+    Ok(())
+}
+
 /// Reads one value, packing lists of numbers as it goes.
 pub(super) struct Tree<'a> {
     allowance: &'a mut Allowance,
@@ -48,12 +59,7 @@ impl<'a> Tree<'a> {
     }
 
     fn child<E: de::Error>(&mut self, siblings: usize) -> Result<Tree<'_>, E> {
-        if self.depth == MAX_DEPTH {
-            return Err(E::custom("lists are nested too deeply; expected a list of rows at most"));
-        }
-        if siblings > MAX_LIST {
-            return Err(E::custom(format!("a list is too long; expected at most {MAX_MEASUREMENTS} measurements")));
-        }
+        check_place(self.depth, siblings).map_err(E::custom)?;
         Ok(Tree { allowance: self.allowance, depth: self.depth + 1 })
     }
 
@@ -128,7 +134,6 @@ impl<'de> Visitor<'de> for Tree<'_> {
             }
         }
         numbers.shrink_to_fit();
-
         Ok(Node::Other(if items.is_empty() { Numbers::vector(numbers).into() } else { Value::List(items) }))
     }
 

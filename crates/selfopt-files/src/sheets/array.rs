@@ -17,22 +17,26 @@ pub(super) fn read(key: Key, rows: &[Row]) -> Result<Numbers, String> {
     let texts = body.iter().filter(|row| row.get(left).is_some_and(|cell| !cell.is_number())).count();
     let corner_heads_names = header.is_some_and(|header| header.get(left).is_none_or(|cell| cell.heads_names()));
     let has_names = right > left && (corner_heads_names || 2 * texts > body.len());
+    let is_text = |column: usize| !body.iter().any(|row| row.get(column).is_some_and(|cell| cell.is_number()));
+    let headed_names = || Some(header?.cells.iter().find(|cell| cell.heads_names() && is_text(cell.column))?.column);
+    let name_column = has_names.then_some(left).or_else(headed_names);
 
     // R leaves the corner out, so that its header starts a column early.
     let shift =
         usize::from(has_names && !corner_heads_names && header.is_some_and(|header| header.last_column() + 1 == right));
     let is_remark = |column: usize| {
         header.and_then(|header| header.get(column - shift)).is_some_and(|cell| cell.is_one_of(REMARK_HEADINGS))
-            && !body.iter().any(|row| row.get(column).is_some_and(|cell| cell.is_number()))
+            && is_text(column)
     };
-    let columns = || (left + usize::from(has_names)..=right).filter(|&column| !is_remark(column));
+    let columns = || (left..=right).filter(|&column| Some(column) != name_column && !is_remark(column));
     // Tried on one row first, so that a stray far cell is an error before it is a size.
     columns().try_for_each(|column| body[0].number_at(column).map(drop))?;
     let columns: Vec<usize> = columns().collect();
 
     let numbers = gather(body, &columns)?;
-    let row_names =
-        has_names.then(|| body.iter().map(|row| row.name_at(left)).collect::<Result<Vec<_>, _>>()).transpose()?;
+    let row_names = name_column
+        .map(|column| body.iter().map(|row| row.name_at(column)).collect::<Result<Vec<_>, _>>())
+        .transpose()?;
     let heading =
         |header: &Row| columns.iter().map(|column| header.name_at(column - shift)).collect::<Result<Vec<_>, _>>();
     let column_names = header.map(heading).transpose()?;

@@ -1,7 +1,7 @@
 //! Cuts a sheet into the blocks that each hold one key or one table.
 
 use super::grid::{Row, Sheet};
-use super::headings;
+use super::{headings, lists};
 use crate::LoadOptions;
 use crate::document::{Entry, Key, Kind, Value};
 
@@ -39,7 +39,6 @@ impl Block {
 
 pub(super) fn split(sheet: Sheet, options: &LoadOptions) -> Vec<Block> {
     let Sheet { name, place, mut rows } = sheet;
-    rows.retain(|row| !row.is_remark());
     let block = |name: &str| Block {
         name: name.to_owned(),
         key: options.key_for(name),
@@ -53,6 +52,15 @@ pub(super) fn split(sheet: Sheet, options: &LoadOptions) -> Vec<Block> {
         Some(block(name))
     };
     let mut blocks = vec![block(&name)];
+    // Under the header of the groups, a row that starts like a remark names a group.
+    let (mut key, mut among_groups) = (blocks[0].key, false);
+    rows.retain(|row| {
+        if let Some(opened) = bracketed(row) {
+            (key, among_groups) = (opened.key, false);
+        }
+        among_groups |= key == Some(Key::Groups) && lists::heads_groups(row);
+        among_groups || !row.is_remark()
+    });
     let has_brackets = rows.iter().filter_map(bracketed).any(|block| block.key.is_some());
     let is_one_key = match blocks[0].key.map(Key::kind) {
         None => false,

@@ -14,13 +14,15 @@ pub(super) fn names(rows: &[Row]) -> Option<Value> {
     (!cells.is_empty()).then(|| Value::names(cells.into_iter().map(Cell::written)))
 }
 
+pub(super) fn heads_groups(row: &Row) -> bool {
+    row.cells.len() > 1 && row.cells[..2].iter().any(|cell| cell.is_one_of(&["group"]))
+}
+
 /// Each row is a group's name and one or more members; or, under a header that says so, a
 /// measurement and its groups.
 pub(super) fn groups(rows: &[Row]) -> Value {
-    let heads_groups = |cell: &Cell| cell.is_one_of(&["group"]);
-    let is_header = |row: &Row| row.cells.iter().take(2).any(heads_groups) && row.cells.len() > 1;
-    let (members_first, body) = match rows.iter().take(4).position(is_header) {
-        Some(i) => (!heads_groups(rows[i].first()), &rows[i + 1..]),
+    let (members_first, body) = match rows.iter().take(4).position(heads_groups) {
+        Some(i) => (!rows[i].first().is_one_of(&["group"]), &rows[i + 1..]),
         None => (false, rows),
     };
     let left = body.iter().map(|row| row.first().column).min().unwrap_or(0);

@@ -29,9 +29,12 @@ pub(crate) fn read(mut archive: Archive<'_>, options: &LoadOptions) -> Result<Do
     for name in worksheets.map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
         let mut sheet = Sheet::new(&name, Some(format!("sheet {}", quoted(&name))));
         let mut cells = workbook.worksheet_cells_reader(&name).map_err(damaged)?;
-        while let Some(cell) = cells.next_cell().map_err(damaged)? {
-            let (row, column) = (cell.get_position().0 as usize, cell.get_position().1 as usize);
-            let cell = match cell.get_value() {
+        while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+            let (row, column) = (cell.pos.0 as usize, cell.pos.1 as usize);
+            let cell = match &cell.value {
+                DataRef::Empty if cell.formula.is_some() => {
+                    Cell::text(column, "(a formula with no value: open and save the workbook)")
+                }
                 DataRef::Empty => continue,
                 DataRef::Float(value) => Cell::number(column, *value),
                 DataRef::Int(value) => Cell::number(column, *value as f64),
