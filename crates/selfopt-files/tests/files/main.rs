@@ -1,0 +1,11 @@
+//! Model files and checkpoints, through the crate's public interface.
+
+mod checkpoints;
+mod corruption;
+mod keys;
+mod limits;
+mod round_trips;
+mod sheets;
+mod support;
+mod workspaces;
+mod writing;
