@@ -16,11 +16,11 @@ use crate::exit::Exit;
 
 const EXAMPLES: &str = "\
 Examples:
-  selfopt generate evaporator -o evaporator.toml    a model to start from
-  selfopt search evaporator.toml -n 3               the best three measurements
-  selfopt curve evaporator.toml                     the best subset of each size
-  selfopt evaluate evaporator.toml --subset F3,F200 where one subset's loss comes from
-  selfopt search --help                             a command's options and examples
+  selfopt generate evaporator -o evaporator.toml       a model to start from
+  selfopt search evaporator.toml -n 3                  the best three measurements
+  selfopt curve evaporator.toml                        the best subset of each size
+  selfopt evaluate evaporator.toml --subset F3,F200    where one subset's loss comes from
+  selfopt search --help                                a command's options and examples
 
 Exit status:
   0 done   1 bad model, no feasible subset or a failed check   2 bad usage

@@ -47,6 +47,14 @@ pub(crate) fn write_file(path: &Path, contents: impl AsRef<[u8]>) -> Result<(), 
     Ok(())
 }
 
+/// Without a path, or with `-`, to standard output.
+pub(crate) fn write_or_print(path: Option<&Path>, contents: impl AsRef<[u8]>) -> Result<(), Failure> {
+    match path.filter(|path| *path != Path::new("-")) {
+        Some(path) => write_file(path, contents),
+        None => print(contents),
+    }
+}
+
 pub(crate) fn note(message: impl Display) {
     tell("note", &message.to_string());
 }

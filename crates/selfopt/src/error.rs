@@ -1,6 +1,6 @@
 //! One error type for work that both reads files and computes.
 
-use crate::{FileError, ModelError, SearchError};
+use crate::{CheckpointError, FileError, ModelError, SearchError};
 
 /// Any error of this crate. Each of the narrower ones converts to it.
 #[derive(Debug, thiserror::Error)]
@@ -18,4 +18,14 @@ pub enum Error {
     /// A plant, or a question about it, cannot be used.
     #[error(transparent)]
     Plant(#[from] crate::plant::PlantError),
+}
+
+impl From<CheckpointError> for Error {
+    fn from(error: CheckpointError) -> Self {
+        match error {
+            CheckpointError::File(error) => error.into(),
+            CheckpointError::Search(error) => error.into(),
+            other => ModelError::new("checkpoint", other.to_string()).into(),
+        }
+    }
 }

@@ -27,22 +27,27 @@
 //! | to | use |
 //! |---|---|
 //! | get a model | [`Model::builder`], [`load`], [`Generator`], the [`plant`] module |
-//! | find the best subsets of one size, or of each | [`search`], [`curve`] |
+//! | find the best subsets of one size, or of each | [`search`], [`curve`], [`curves`] |
 //! | find the fewest or cheapest sensors that meet a loss | [`meet_loss`] |
 //! | limit the choice | [`Constraints`] |
-//! | watch or stop a search | [`Monitor`] |
+//! | watch, stop or resume a search | [`Monitor`], [`Checkpoint`] |
 //! | understand one subset | [`evaluate`] |
-//! | check an answer | [`verify`] |
+//! | check an answer | [`verify`], [`export`], [`stress`] |
+//! | draw the result | [`curve_svg`], [`report`] |
 //! | print a result as the command line does | [`Render`] |
 //!
 //! A search that stops early or finds nothing is a result with a [`Status`], not an error.
 
 mod cross_check;
+mod curves;
 mod error;
+mod export;
 pub mod plant;
+mod report;
+mod stress;
 
 pub use ndarray;
-pub use selfopt_files::{FileError, Format as FileFormat, LoadOptions, load, load_with, save, save_as, save_template};
+pub use selfopt_files::{Checkpoint, CheckpointError, FileError, Format as FileFormat, LoadOptions, load, load_with, save, save_as, save_template};
 pub use selfopt_generate::{Flaw, Generator};
 pub use selfopt_loss::{
     Combination, ControlledVariable, Criterion, EvaluateOptions, Evaluation, LossSource, Model, ModelBuilder,
@@ -56,7 +61,11 @@ pub use selfopt_report::pictures::{HtmlReport, Section, curve_svg, labelled_curv
 pub use selfopt_report::{Format, Render};
 pub use selfopt_search::{Constraints, Method};
 
+pub use crate::curves::curves;
 pub use crate::error::Error;
+pub use crate::export::{LpFile, export};
+pub use crate::report::report;
+pub use crate::stress::{Family, StressOptions, StressReport, StressRun, stress};
 
 /// What the command line and the Python package share. It may change in any release.
 #[doc(hidden)]

@@ -1,11 +1,13 @@
 //! The options that several commands share.
 
+mod checkpoint;
 mod constraints;
 mod matrix;
 mod model;
 mod search;
 mod values;
 
+pub(crate) use checkpoint::CheckpointArgs;
 pub(crate) use constraints::ConstraintArgs;
 pub(crate) use matrix::read_matrix;
 pub(crate) use model::{ModelArgs, ModelOutputArgs};

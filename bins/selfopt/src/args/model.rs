@@ -43,6 +43,26 @@ impl ModelArgs {
         Ok(self.read()?.model)
     }
 
+    /// The file's name, without its folder and extension.
+    pub(crate) fn name(&self) -> String {
+        self.path.file_stem().filter(|name| *name != "-").unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// Refuses, before any work is done, an output that has no folder or would replace the model.
+    pub(crate) fn check_output(&self, output: Option<&Path>) -> Result<(), Failure> {
+        let Some(output) = output else { return Ok(()) };
+        let shown = output.display();
+        if output.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+            return Err(Failure::new(format!("{shown}: cannot write it: its folder does not exist")));
+        }
+        match (output.canonicalize(), self.path.canonicalize()) {
+            (Ok(output), Ok(model)) if output == model && model.is_file() => {
+                Err(Failure::usage(format!("{shown}: it is the model itself; expected another file to write")))
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub(crate) fn read(&self) -> Result<Source, Failure> {
         let options = self.map.iter().fold(LoadOptions::new(), |options, (key, name)| options.map(key, name));
         let silent = self.encoding.iter().fold(options, LoadOptions::encoding);

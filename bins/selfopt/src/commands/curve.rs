@@ -1,19 +1,20 @@
 //! `selfopt curve`.
 
-use std::time::Instant;
+use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use selfopt::{Criterion, Model};
+use selfopt::{Criterion, Format, Model, SearchOptions, Uncertainty};
 
-use crate::args::{ModelArgs, SearchArgs, Span};
+use crate::args::{CheckpointArgs, ModelArgs, SearchArgs, Span};
 use crate::exit::{Exit, Failure};
-use crate::output::OutputArgs;
+use crate::output::{self, OutputArgs};
 use crate::progress::Watch;
 
 const EXAMPLES: &str = "\
 Examples:
   selfopt curve evaporator.toml
   selfopt curve evaporator.toml --criterion both --uncertainty box
+  selfopt curve evaporator.toml --plot loss.svg
   selfopt curve column.toml --sizes 2..12 --time-limit 60 --format csv";
 
 const BOTH: [Criterion; 2] = [Criterion::Average, Criterion::Worst];
@@ -34,6 +35,10 @@ pub(crate) struct Curve {
 
     #[command(flatten)]
     output: OutputArgs,
+
+    /// Also draw loss against subset size
+    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    plot: Option<PathBuf>,
 }
 
 /// The searches behind a curve.
@@ -50,6 +55,9 @@ pub(super) struct CurveArgs {
 
     #[command(flatten)]
     search: SearchArgs,
+
+    #[command(flatten)]
+    checkpoint: CheckpointArgs,
 }
 
 fn criteria() -> impl TypedValueParser<Value = Vec<Criterion>> {
@@ -59,7 +67,7 @@ fn criteria() -> impl TypedValueParser<Value = Vec<Criterion>> {
 
 impl CurveArgs {
     /// The criteria asked for or else the default, which for a picture is each loss that is finite.
-    fn criteria(&self, for_picture: bool) -> Vec<Criterion> {
+    pub(super) fn criteria(&self, for_picture: bool) -> Vec<Criterion> {
         let mut criteria = Vec::new();
         for &criterion in self.criterion.iter().flatten() {
             if !criteria.contains(&criterion) {
@@ -67,24 +75,24 @@ impl CurveArgs {
             }
         }
         match criteria.is_empty() {
-            true if for_picture && self.search.loss.uncertainty != selfopt::Uncertainty::Normal => BOTH.to_vec(),
+            true if for_picture && self.search.loss.uncertainty != Uncertainty::Normal => BOTH.to_vec(),
             true => vec![Criterion::default()],
             false => criteria,
         }
     }
 
-    /// A curve for each criterion. A time limit covers them all.
-    pub(super) fn run(&self, model: &Model, top: usize, for_picture: bool) -> Result<Vec<selfopt::Curve>, Failure> {
-        let (watch, started) = (Watch::start(), Instant::now());
+    pub(super) fn options(&self, model: &Model) -> SearchOptions {
+        self.search.options(model)
+    }
+
+    pub(super) fn run(
+        &self,
+        model: &Model,
+        criteria: &[Criterion],
+        options: &SearchOptions,
+    ) -> Result<Vec<selfopt::Curve>, Failure> {
         let sizes = self.sizes.unwrap_or_default().within(model.nu()..=model.ny());
-        let criteria = self.criteria(for_picture);
-        let mut curves = Vec::new();
-        for (left, &criterion) in (1..=criteria.len() as u32).rev().zip(&criteria) {
-            let mut options = self.search.options(model).top(top).criterion(criterion).monitor(watch.monitor());
-            options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()) / left);
-            curves.push(selfopt::curve(model, sizes.clone(), &options)?);
-        }
-        Ok(curves)
+        Ok(selfopt::curves(model, sizes, criteria, options, self.checkpoint.checkpoint().as_ref())?)
     }
 }
 
@@ -95,8 +103,20 @@ pub(super) fn exit_after(curves: &[selfopt::Curve]) -> Exit {
 impl Curve {
     pub(crate) fn run(self) -> Result<Exit, Failure> {
         let model = self.model.load()?;
-        let curves = self.curves.run(&model, self.top, false)?;
-        self.output.show(curves.as_slice(), &model)?;
+        self.model.check_output(self.plot.as_deref())?;
+        if self.plot.as_ref().and_then(|path| path.extension()).is_some_and(|kind| !kind.eq_ignore_ascii_case("svg")) {
+            return Err(Failure::usage("plot: pictures are drawn as SVG; expected a name that ends in .svg"));
+        }
+        let watch = Watch::start();
+        let options = self.curves.options(&model).top(self.top).monitor(watch.monitor());
+        let curves = self.curves.run(&model, &self.curves.criteria(self.plot.is_some()), &options)?;
+        drop(watch);
+        // Asking for a picture does not change what a script reads.
+        let printed = if self.output.format == Format::Table { curves.len() } else { self.curves.criteria(false).len() };
+        self.output.show(&curves[..printed], &model)?;
+        if let Some(path) = &self.plot {
+            output::write_file(path, selfopt::curve_svg(&curves))?;
+        }
         Ok(exit_after(&curves))
     }
 }

@@ -4,9 +4,12 @@ mod completions;
 mod convert;
 mod curve;
 mod evaluate;
+mod export;
 mod generate;
 pub(crate) mod plant;
+mod report;
 mod search;
+mod stress;
 mod verify;
 
 use crate::exit::{Exit, Failure};
@@ -16,9 +19,12 @@ pub(crate) enum Command {
     Search(search::Search),
     Curve(curve::Curve),
     Evaluate(evaluate::Evaluate),
+    Report(report::Report),
     Verify(verify::Verify),
     Generate(generate::Generate),
     Convert(convert::Convert),
+    Export(export::Export),
+    Stress(stress::Stress),
     #[command(flatten)]
     Plant(plant::PlantCommand),
     Completions(completions::Completions),
@@ -33,6 +39,9 @@ impl Command {
             Self::Verify(command) => command.run(),
             Self::Generate(command) => command.run(),
             Self::Convert(command) => command.run(),
+            Self::Report(command) => command.run(),
+            Self::Export(command) => command.run(),
+            Self::Stress(command) => command.run(),
             Self::Plant(command) => command.run(),
             Self::Completions(command) => command.run(),
         }

@@ -2,7 +2,7 @@
 
 use selfopt::internal::report::LossTarget;
 
-use crate::args::{CriterionArgs, ModelArgs, SearchArgs};
+use crate::args::{CheckpointArgs, CriterionArgs, ModelArgs, SearchArgs};
 use crate::exit::{Exit, Failure};
 use crate::output::OutputArgs;
 use crate::progress::Watch;
@@ -13,7 +13,7 @@ Examples:
   selfopt search evaporator.toml -n 4 --top 5 --criterion worst
   selfopt search evaporator.toml -n 5 --group pressure=1 --group temperature=2 --exclude F5
   selfopt search evaporator.toml --max-loss 4 --uncertainty box
-  selfopt search plant.mat -n 15 --time-limit 60 --format json";
+  selfopt search plant.mat -n 15 --time-limit 60 --checkpoint plant.ckpt --format json";
 
 /// Find the best subsets of one size, and prove them best
 #[derive(Debug, clap::Args)]
@@ -30,11 +30,14 @@ pub(crate) struct Search {
     top: usize,
 
     /// In place of -n: the fewest sensors, or with prices the cheapest, whose loss is at most X
-    #[arg(long, value_name = "X", conflicts_with = "n", allow_negative_numbers = true)]
+    #[arg(long, value_name = "X", conflicts_with_all = ["n", "checkpoint"], allow_negative_numbers = true)]
     max_loss: Option<f64>,
 
     #[command(flatten)]
     search: SearchArgs,
+
+    #[command(flatten)]
+    checkpoint: CheckpointArgs,
 
     #[command(flatten)]
     output: OutputArgs,
@@ -45,9 +48,10 @@ impl Search {
         let model = self.model.load()?;
         let watch = Watch::start();
         let options = self.question.apply(self.search.options(&model)).top(self.top).monitor(watch.monitor());
-        let result = match self.max_loss {
-            Some(max_loss) => selfopt::meet_loss(&model, max_loss, &options)?,
-            None => selfopt::search(&model, &options)?,
+        let result = match (self.max_loss, self.checkpoint.checkpoint()) {
+            (Some(max_loss), _) => selfopt::meet_loss(&model, max_loss, &options)?,
+            (None, Some(checkpoint)) => checkpoint.search(&model, &options).map_err(selfopt::Error::from)?,
+            (None, None) => selfopt::search(&model, &options)?,
         };
         drop(watch);
         match self.max_loss {
