@@ -47,7 +47,10 @@ mod report;
 mod stress;
 
 pub use ndarray;
-pub use selfopt_files::{Checkpoint, CheckpointError, FileError, Format as FileFormat, LoadOptions, load, load_with, save, save_as, save_template};
+pub use selfopt_files::{
+    Checkpoint, CheckpointError, FileError, Format as FileFormat, LoadOptions, load, load_with, save, save_as,
+    save_template,
+};
 pub use selfopt_generate::{Flaw, Generator};
 pub use selfopt_loss::{
     Combination, ControlledVariable, Criterion, EvaluateOptions, Evaluation, LossSource, Model, ModelBuilder,

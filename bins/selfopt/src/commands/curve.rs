@@ -112,7 +112,8 @@ impl Curve {
         let curves = self.curves.run(&model, &self.curves.criteria(self.plot.is_some()), &options)?;
         drop(watch);
         // Asking for a picture does not change what a script reads.
-        let printed = if self.output.format == Format::Table { curves.len() } else { self.curves.criteria(false).len() };
+        let printed =
+            if self.output.format == Format::Table { curves.len() } else { self.curves.criteria(false).len() };
         self.output.show(&curves[..printed], &model)?;
         if let Some(path) = &self.plot {
             output::write_file(path, selfopt::curve_svg(&curves))?;

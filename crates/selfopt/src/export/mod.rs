@@ -14,7 +14,9 @@ use selfopt_loss::kernel::{Design, Objective, PERFECT_WEIGHT};
 use selfopt_search::Rules;
 
 use self::lp::Lp;
-use crate::{Combination, Criterion, Error, Method, Model, ModelError, SearchError, SearchOptions, SearchResult, search};
+use crate::{
+    Combination, Criterion, Error, Method, Model, ModelError, SearchError, SearchOptions, SearchResult, search,
+};
 
 /// Keeps the optimum clear of its bounds, whatever the solver's rounding.
 const M_MARGIN: f64 = 1.01;
@@ -90,7 +92,9 @@ fn leak(input: usize, disturbance: usize) -> String {
 
 fn describe(lp: &mut Lp, model: &Model, known: &SearchResult, loss_per_objective: f64) {
     let (n, ny, criterion, uncertainty) = (known.n, model.ny(), known.criterion, known.uncertainty);
-    lp.comment(&format!("selfopt: the best {n} of {ny} measurements; criterion {criterion}, uncertainty {uncertainty}"));
+    lp.comment(&format!(
+        "selfopt: the best {n} of {ny} measurements; criterion {criterion}, uncertainty {uncertainty}"
+    ));
     lp.comment(&format!("loss = {loss_per_objective:?} * objective"));
     lp.comment("hJ_I is a scaled entry of H, and zJ_K the effect of disturbance K on controlled variable J.");
     lp.comment("sI is 1 if measurement I is chosen:");
@@ -142,7 +146,9 @@ impl Program {
             for column in 0..self.rows[0].len() {
                 let terms = (0..).zip(&self.rows).map(|(sensor, row)| (row[column], coefficient(input, sensor)));
                 match column.checked_sub(self.nu) {
-                    None => lp.row(&format!("gain{}_{}", input + 1, column + 1), terms, "=", f64::from(column == input)),
+                    None => {
+                        lp.row(&format!("gain{}_{}", input + 1, column + 1), terms, "=", f64::from(column == input))
+                    }
                     Some(source) => {
                         let name = format!("effect{}_{}", input + 1, source + 1);
                         lp.row(&name, terms.chain(once((-1.0, leak(input, source)))), "=", 0.0);

@@ -84,7 +84,8 @@ fn generator(family: Family, sweep: &StressOptions, rng: &mut ChaCha8Rng) -> Gen
 
 /// A mix that usually binds, and sometimes cannot be met.
 fn constraints(model: &Model, n: usize, rng: &mut ChaCha8Rng) -> Constraints {
-    let (required, excluded) = (rng.random_range(0..=2_usize).min(n), rng.random_range(0..=2_usize).min(model.ny() - n));
+    let (required, excluded) =
+        (rng.random_range(0..=2_usize).min(n), rng.random_range(0..=2_usize).min(model.ny() - n));
     let mut named = model.measurements().choose_multiple(rng, required + excluded);
     let mut constraints = Constraints::new().require(named.by_ref().take(required)).exclude(named);
     for (name, members) in model.groups() {
@@ -94,7 +95,9 @@ fn constraints(model: &Model, n: usize, rng: &mut ChaCha8Rng) -> Constraints {
         }
     }
     match model.cost().and_then(|prices| prices.mean()) {
-        Some(mean) if rng.random() => constraints.budget((mean * n as f64 * rng.random_range(75.0..120.0)).round() / 100.0),
+        Some(mean) if rng.random() => {
+            constraints.budget((mean * n as f64 * rng.random_range(75.0..120.0)).round() / 100.0)
+        }
         _ => constraints,
     }
 }

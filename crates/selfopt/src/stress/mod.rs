@@ -108,7 +108,8 @@ fn try_case(case: &Case, options: &StressOptions) -> (Vec<StressRun>, bool) {
     let enumeration = enumeration.as_ref().filter(finished);
 
     let settings = options.methods.iter().flat_map(|&method| options.threads.iter().map(move |&count| (method, count)));
-    let answers: Vec<_> = settings.clone().map(|(method, count)| memory::peak(|| answer(method, Some(count)))).collect();
+    let answers: Vec<_> =
+        settings.clone().map(|(method, count)| memory::peak(|| answer(method, Some(count)))).collect();
     let reference = enumeration.or_else(|| answers.iter().filter_map(|answer| answer.0.as_ref().ok()).find(finished));
     let runs = settings.zip(&answers).map(|((method, threads), (answer, peak_memory))| {
         let result = answer.as_ref().ok();

@@ -1,0 +1,74 @@
+//! Searches that are killed, and go on.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::shell::{Run, Shell, items};
+use crate::stopping::wait_until;
+
+/// The answer of a command that is killed, with another thread count each time, soon after it has saved.
+fn despite_kills(shell: &Shell, line: &str) -> Value {
+    const KILLS: usize = 6;
+    let saved = || fs::read(shell.path("state")).ok();
+    for round in 0.. {
+        let before = saved();
+        let threads = 1 + round % 3;
+        let line = format!("{line} --checkpoint state --checkpoint-every 0.005 --threads {threads} --format json");
+        if round == KILLS {
+            let run = shell.run(&line.replace("0.005", "1"));
+            assert!(run.status == Some(0) && run.stderr.contains("continuing from"), "{run:?}");
+            return run.json();
+        }
+        let mut child = shell.start(&line);
+        wait_until(|| saved() != before || child.try_wait().unwrap().is_some());
+        child.kill().unwrap();
+        assert_eq!(Run::of(child).status, None, "the search must outlast {KILLS} kills");
+    }
+    unreachable!()
+}
+
+#[test]
+fn a_search_that_is_killed_again_and_again_reaches_the_same_top_ten() {
+    let shell = Shell::new();
+    shell.ok("generate column --stages 41 -o column.toml");
+    let line = "search column.toml -n 9 --top 10 --method downward";
+    assert_eq!(despite_kills(&shell, line)["results"], shell.json("search column.toml -n 9 --top 10")["results"]);
+}
+
+#[test]
+fn so_does_a_curve() {
+    let shell = Shell::new();
+    shell.ok("generate column --stages 41 -o column.toml");
+    let line = "curve column.toml --sizes 5..7 --top 3 --criterion both";
+    let results = |curve: Value| items(&curve["sizes"]).iter().map(|size| size["results"].clone()).collect::<Vec<_>>();
+    assert_eq!(results(despite_kills(&shell, &format!("{line} --method downward"))), results(shell.json(line)));
+}
+
+#[test]
+fn a_foreign_or_damaged_file_is_refused_and_left_untouched() {
+    let shell = Shell::new();
+    shell.ok("search evaporator.toml -n 3 --checkpoint state");
+    shell.edited("other.json", |model| model["Wn"][0] = 1.3.into());
+    let whole = fs::read(shell.path("state")).unwrap();
+    shell.write("cut", &whole[..whole.len() / 2]);
+    for (question, file, cause) in [
+        ("other.json -n 3", "state", "another model"),
+        ("evaporator.toml -n 4", "state", "another question"),
+        ("evaporator.toml -n 3 --exclude F2", "state", "another question"),
+        ("evaporator.toml -n 3", "cut", "damaged"),
+        ("evaporator.toml -n 3", "evaporator.toml", "checkpoint"),
+    ] {
+        let before = fs::read(shell.path(file)).unwrap();
+        shell.refuses(&format!("search {question} --checkpoint {file}"), 1, &[file, cause]);
+        assert_eq!(fs::read(shell.path(file)).unwrap(), before);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_gives_a_warning_and_the_answer() {
+    let run = Shell::new().run("search evaporator.toml -n 3 --checkpoint /dev/full");
+    assert_eq!((run.status, run.stderr.matches("warning: ").count()), (Some(0), 1), "{run:?}");
+    assert!(run.stdout.contains("F2, F100, F200") && run.stderr.contains("No space"), "{run:?}");
+}

@@ -1,0 +1,13 @@
+//! The `selfopt` binary, run as a user runs it.
+
+mod bad_input;
+#[cfg(unix)]
+mod checkpoints;
+mod design;
+mod files;
+mod names;
+mod search;
+mod shell;
+#[cfg(unix)]
+mod stopping;
+mod stress;
