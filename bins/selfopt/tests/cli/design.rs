@@ -90,9 +90,11 @@ fn a_conflict_names_its_constraints_and_no_others() {
 #[test]
 fn other_rankings_come_with_the_exact_losses() {
     let shell = Shell::new();
-    for (option, score) in
-        [("--criterion msv", "msv_score"), ("--criterion gradient", "gradient_score"), ("--combination nullspace", "score")]
-    {
+    for (option, score) in [
+        ("--criterion msv", "msv_score"),
+        ("--criterion gradient", "gradient_score"),
+        ("--combination nullspace", "score"),
+    ] {
         assert_eq!(shell.json(&format!("verify evaporator.toml -n 5 --top 3 {option}"))["agrees"], true);
         let best = &shell.json(&format!("search evaporator.toml -n 5 {option}"))["results"][0];
         let combination = if score == "score" { option } else { "" };

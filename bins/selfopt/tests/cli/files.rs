@@ -36,7 +36,10 @@ fn every_command_takes_every_format() {
 #[test]
 fn map_reads_other_spellings() {
     let shell = Shell::new();
-    shell.write("mine.toml", shell.read("evaporator.toml").replace("\nGy =", "\ngains =").replace("\nWn =", "\nsizes ="));
+    shell.write(
+        "mine.toml",
+        shell.read("evaporator.toml").replace("\nGy =", "\ngains =").replace("\nWn =", "\nsizes ="),
+    );
     assert_eq!(shell.run("search mine.toml").status, Some(1));
     assert_eq!(subset(&shell.json("search mine.toml --map Gy=gains,Wn=sizes")["results"][0]), "F3,F200");
 }
@@ -56,7 +59,8 @@ fn a_blank_spreadsheet_is_no_model_and_replaces_nothing() {
 fn generated_plants_follow_their_seed_and_size() {
     let shell = Shell::new();
     for family in ["random --ny 12", "ill-conditioned --ny 12", "twins --distinct 4 --copies 3", "column --stages 12"] {
-        let [first, again, other] = [1, 1, 2].map(|seed| shell.json(&format!("generate {family} --prices --seed {seed}")));
+        let [first, again, other] =
+            [1, 1, 2].map(|seed| shell.json(&format!("generate {family} --prices --seed {seed}")));
         assert!(first == again && first != other && items(&first["Gy"]).len() == 12, "{family}");
     }
 }
