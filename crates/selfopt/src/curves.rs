@@ -3,9 +3,14 @@
 use std::ops::RangeInclusive;
 use std::time::Instant;
 
-use crate::{Checkpoint, Criterion, Curve, Error, Model, SearchOptions, curve, search};
+use selfopt_parallel::curve_by;
 
-/// A [`curve`] for each of `criteria`, in their order. `options.n` and `options.criterion` are ignored.
+use crate::{
+    Checkpoint, Criterion, Curve, Error, FileError, Method, Model, Monitor, SearchError, SearchOptions, SearchResult,
+    search,
+};
+
+/// A [`curve`](crate::curve) for each of `criteria`, in their order. `options.n` and `options.criterion` are ignored.
 ///
 /// A time limit covers them all. The result prints as one table, and draws as one picture.
 pub fn curves(
@@ -15,27 +20,36 @@ pub fn curves(
     options: &SearchOptions,
     checkpoint: Option<&Checkpoint>,
 ) -> Result<Vec<Curve>, Error> {
+    curves_by(model, sizes, criteria, options, checkpoint, |options| Ok(search(model, options)?))
+}
+
+/// [`curves`], with `run` in place of [`search`], for a cluster.
+pub fn curves_by<E: From<SearchError> + From<FileError>>(
+    model: &Model,
+    sizes: RangeInclusive<usize>,
+    criteria: &[Criterion],
+    options: &SearchOptions,
+    checkpoint: Option<&Checkpoint>,
+    mut run: impl FnMut(&SearchOptions) -> Result<SearchResult, E>,
+) -> Result<Vec<Curve>, E> {
     let started = Instant::now();
-    // A criterion that cannot be searched is refused before any time goes into the others.
-    for &criterion in criteria.iter().skip(1) {
-        let trial = options.clone().n(model.nu()).criterion(criterion).monitor(stopped());
-        search(model, &trial.method(crate::Method::Auto))?;
-    }
+    criteria.iter().skip(1).try_for_each(|&criterion| check(model, options.clone().criterion(criterion)))?;
     let mut session = checkpoint.map(|file| file.open(model, sizes.clone(), criteria, options)).transpose()?;
     let mut curves = Vec::new();
     for (left, &criterion) in (1..=criteria.len() as u32).rev().zip(criteria) {
         let mut options = options.clone().criterion(criterion);
         options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()) / left);
         curves.push(match &mut session {
-            Some(session) => session.curve_by(&options, |slice| search(model, slice))?,
-            None => curve(model, sizes.clone(), &options)?,
+            Some(session) => session.curve_by(&options, &mut run)?,
+            None => curve_by(model, sizes.clone(), &options, &mut run)?,
         });
     }
     Ok(curves)
 }
 
-fn stopped() -> crate::Monitor {
-    let monitor = crate::Monitor::new();
-    monitor.interrupt();
-    monitor
+/// Refuses a criterion before any time has gone into the others, by a search that stops at once.
+fn check(model: &Model, options: SearchOptions) -> Result<(), SearchError> {
+    let stopped = Monitor::new();
+    stopped.interrupt();
+    search(model, &options.n(model.nu()).method(Method::Auto).monitor(stopped)).map(drop)
 }

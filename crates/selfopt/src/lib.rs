@@ -81,4 +81,9 @@ pub mod internal {
     pub use selfopt_search as search;
 
     pub use crate::cross_check::cross_check;
+    pub use crate::curves::curves_by;
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/rust.md")]
+struct ManualExamples;
