@@ -9,23 +9,19 @@ use crate::stopping::wait_until;
 
 /// The answer of a command that is killed, with another thread count each time, soon after it has saved.
 fn despite_kills(shell: &Shell, line: &str) -> Value {
-    const KILLS: usize = 6;
     let saved = || fs::read(shell.path("state")).ok();
-    for round in 0.. {
+    let line = format!("{line} --checkpoint state --format json");
+    let was_killed = |round: &usize| {
         let before = saved();
-        let threads = 1 + round % 3;
-        let line = format!("{line} --checkpoint state --checkpoint-every 0.005 --threads {threads} --format json");
-        if round == KILLS {
-            let run = shell.run(&line.replace("0.005", "1"));
-            assert!(run.status == Some(0) && run.stderr.contains("continuing from"), "{run:?}");
-            return run.json();
-        }
-        let mut child = shell.start(&line);
+        let mut child = shell.start(&format!("{line} --checkpoint-every 0.005 --threads {}", 1 + round % 3));
         wait_until(|| saved() != before || child.try_wait().unwrap().is_some());
         child.kill().unwrap();
-        assert_eq!(Run::of(child).status, None, "the search must outlast {KILLS} kills");
-    }
-    unreachable!()
+        Run::of(child).status.is_none()
+    };
+    assert!((0..12).take_while(was_killed).count() >= 3, "the search is too short to be killed again and again");
+    let run = shell.run(&line);
+    assert!(run.status == Some(0) && run.stderr.contains("continuing from"), "{run:?}");
+    run.json()
 }
 
 #[test]

@@ -88,3 +88,27 @@ fn completions_know_the_commands_and_their_choices() {
     let script = Shell::new().ok("completions bash");
     assert!(["evaluate", "--time-limit", "nullspace"].iter().all(|word| script.contains(word)));
 }
+
+#[test]
+fn the_equations_as_printed_attain_the_loss() {
+    let shell = Shell::new().with("cases/awkward-tiny-noise.json").with("cases/awkward-mixed-noise.json");
+    for model in ["evaporator.toml", "awkward-tiny-noise.json", "awkward-mixed-noise.json"] {
+        let best = &shell.json(&format!("search {model} -n 6"))["results"][0];
+        let table = shell.ok(&format!("search {model} -n 6"));
+        let rows: Vec<String> = table.split(" = ").skip(1).map(|sum| coefficients(sum, &subset(best))).collect();
+        let printed = shell.json(&format!("evaluate {model} --subset {} --h {}", subset(best), rows.join(";")));
+        assert_close(&printed["average_loss"], number(&best["average_loss"]), 1e-3);
+    }
+}
+
+/// The coefficient of each of `names` in a printed sum, joined by commas.
+fn coefficients(sum: &str, names: &str) -> String {
+    let sum = sum.replace("- ", "-").replace("+ ", "");
+    let words: Vec<&str> = ["start"].into_iter().chain(sum.split_whitespace()).collect();
+    let coefficient = |name: &str| match words.windows(2).find(|pair| pair[1].trim_start_matches('-') == name) {
+        Some([_, term]) if term.starts_with('-') => -1.0,
+        Some(pair) => pair[0].parse().unwrap_or(1.0),
+        None => 0.0,
+    };
+    names.split(',').map(|name| coefficient(name).to_string()).collect::<Vec<_>>().join(",")
+}
