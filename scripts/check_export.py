@@ -47,7 +47,7 @@ def variants() -> dict[str, dict[str, object]]:
     names = [f"y{i}\nSubject To\n c: s{i + 1} = 0 \\ é" + "x" * 600 for i in range(10)]
     return {
         "priced": plain | {"cost": [2, 1, 1, 6, 4, 1, 3, 3, 2, 5]},
-        "perfect": plain | {"Wn": [0 if i in (0, 5) else error for i, error in enumerate(errors)]},
+        "perfect": plain | {"Wn": [0 if i in (0, 6, 8) else error for i, error in enumerate(errors)]},
         "correlated": plain | {"Wn": shared},
         "named": plain | {"measurements": names, "groups": {"End": names[:2]}},
     }
