@@ -1,7 +1,8 @@
 //! A progress bar on a terminal, and nothing in a pipe.
 
 use std::io::{self, IsTerminal};
-use std::sync::LazyLock;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
@@ -25,7 +26,7 @@ pub(crate) fn above_the_bar<T>(write: impl FnOnce() -> T) -> T {
 pub(crate) struct Watch {
     monitor: Monitor,
     bar: Option<Bar>,
-    _interrupts: Interrupts,
+    interrupts: Interrupts,
 }
 
 #[derive(Clone)]
@@ -51,7 +52,7 @@ impl Watch {
             Bar { bar: BARS.add(ProgressBar::new(STEPS).with_style(style)), started: Instant::now() }
         });
         let monitor = Monitor::new();
-        Self { _interrupts: Interrupts::catch(monitor.clone()), monitor, bar }
+        Self { interrupts: Interrupts::catch(monitor.clone()), monitor, bar }
     }
 
     /// A monitor whose searches fill the bar as their gap closes.
@@ -63,6 +64,11 @@ impl Watch {
     /// A monitor that leaves the bar to [`Self::show`].
     pub(crate) fn silent_monitor(&self) -> Monitor {
         self.monitor.clone()
+    }
+
+    /// For work that takes a flag in place of a monitor.
+    pub(crate) fn stop_flag(&self) -> Arc<AtomicBool> {
+        self.interrupts.received()
     }
 
     /// Shows that `share` of the work, from 0 to 1, is done.

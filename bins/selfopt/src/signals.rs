@@ -51,6 +51,10 @@ impl Interrupts {
         FLAGS.fatal.store(watcher.is_err(), SeqCst);
         Self(watcher.ok().map(|watcher| (alive, watcher)))
     }
+
+    pub(crate) fn received(&self) -> Arc<AtomicBool> {
+        FLAGS.received.clone()
+    }
 }
 
 impl Drop for Interrupts {

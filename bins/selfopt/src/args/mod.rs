@@ -10,6 +10,6 @@ mod values;
 pub(crate) use checkpoint::CheckpointArgs;
 pub(crate) use constraints::ConstraintArgs;
 pub(crate) use matrix::read_matrix;
-pub(crate) use model::{ModelArgs, ModelOutputArgs};
+pub(crate) use model::{ModelArgs, ModelOutputArgs, Source};
 pub(crate) use search::{CriterionArgs, LossArgs, SearchArgs};
 pub(crate) use values::{Span, choice, names, seconds};

@@ -6,16 +6,17 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
 use selfopt::internal::files::{self, MAX_UNPACKED_BYTES};
-use selfopt::internal::plant::is_plant;
+use selfopt::plant::{Linearization, is_plant};
 use selfopt::{FileFormat, LoadOptions, Model};
 
 use super::choice;
-use crate::commands::plant;
+use crate::commands::plant::PlantSettings;
 use crate::exit::Failure;
 use crate::output;
 
 /// A model to read.
 #[derive(Debug, clap::Args)]
+#[group(args = ["path", "map", "encoding"], multiple = true)]
 pub(crate) struct ModelArgs {
     /// A model (.toml, .json, .mat, .npz, .xlsx, .csv or a folder of CSV files), a plant's equations, or - for
     /// standard input
@@ -29,18 +30,32 @@ pub(crate) struct ModelArgs {
     /// The code page of a text file, such as windows-1251 [default: detected]
     #[arg(long, value_name = "NAME", help_heading = "Input")]
     encoding: Option<String>,
+
+    #[command(flatten)]
+    plant: PlantSettings,
 }
 
 /// What a MODEL argument turned out to be.
-pub(crate) struct Source {
-    pub model: Model,
-    /// The equations that the model was linearised from, if it was.
-    pub plant: Option<String>,
+pub(crate) enum Source {
+    Model(Box<Model>),
+    Plant(Box<Linearization>),
+}
+
+impl Source {
+    pub(crate) fn model(&self) -> &Model {
+        match self {
+            Self::Model(model) => model,
+            Self::Plant(local) => &local.model,
+        }
+    }
 }
 
 impl ModelArgs {
     pub(crate) fn load(&self) -> Result<Model, Failure> {
-        Ok(self.read()?.model)
+        Ok(match self.read()? {
+            Source::Model(model) => *model,
+            Source::Plant(local) => local.model,
+        })
     }
 
     /// The file's name, without its folder and extension.
@@ -70,17 +85,28 @@ impl ModelArgs {
         let from_stdin = self.path == Path::new("-");
         let is_small_file = self.path.metadata().is_ok_and(|file| !file.is_dir() && file.len() <= LIMIT);
         if !from_stdin && !is_small_file {
-            return Ok(Source { model: selfopt::load_with(&self.path, &options)?, plant: None });
+            return self.matrices(selfopt::load_with(&self.path, &options)?);
         }
         // Read once, since a pipe cannot be read again.
         let name = if from_stdin { Path::new("standard input") } else { &self.path };
         let bytes = if from_stdin { contents(io::stdin()) } else { File::open(name).and_then(contents) };
         let bytes = bytes.map_err(|error| Failure::new(format!("{}: cannot read it: {error}", name.display())))?;
         if bytes.len() <= MAX_UNPACKED_BYTES && files::decode_text(&bytes, &silent).is_ok_and(|text| is_plant(&text)) {
-            let text = files::decode_text(&bytes, &options)?.into_owned();
-            return Ok(Source { model: plant::local_model(&text, name)?, plant: Some(text) });
+            if !self.map.is_empty() {
+                return Err(Failure::usage("map: it applies to a model's matrices, and this file holds equations"));
+            }
+            let local = self.plant.linearize(&files::decode_text(&bytes, &options)?, name, true)?;
+            local.warnings.iter().for_each(output::warn);
+            return Ok(Source::Plant(Box::new(local)));
         }
-        Ok(Source { model: files::from_bytes(&bytes, name, &options)?, plant: None })
+        self.matrices(files::from_bytes(&bytes, name, &options)?)
+    }
+
+    fn matrices(&self, model: Model) -> Result<Source, Failure> {
+        if self.plant != PlantSettings::default() {
+            return Err(Failure::usage("--set and --free-inputs apply to a plant's equations, and this is a model"));
+        }
+        Ok(Source::Model(Box::new(model)))
     }
 }
 

@@ -2,8 +2,11 @@
 
 use std::path::PathBuf;
 
+use selfopt::Error;
+use selfopt::plant::{PlantErrorKind, report_options, validation_section};
+
 use super::curve::{CurveArgs, exit_after};
-use crate::args::ModelArgs;
+use crate::args::{ModelArgs, Source};
 use crate::exit::{Exit, Failure};
 use crate::output;
 use crate::progress::Watch;
@@ -11,7 +14,9 @@ use crate::progress::Watch;
 const EXAMPLES: &str = "\
 Examples:
   selfopt report evaporator.toml -o evaporator.html
-  selfopt report column.toml --sizes 2..12 --exclude T1 --time-limit 60 -o column.html";
+  selfopt report column.toml --sizes 2..12 --exclude T1 --time-limit 60 -o column.html
+
+For a plant's equations the report also validates the best subsets on the nonlinear plant.";
 
 /// Write one HTML file with the loss curves, the best subsets of each size and where their loss comes from
 #[derive(Debug, clap::Args)]
@@ -38,13 +43,29 @@ pub(crate) struct Report {
 
 impl Report {
     pub(crate) fn run(self) -> Result<Exit, Failure> {
-        let model = self.model.load()?;
+        let source = self.model.read()?;
+        let model = source.model();
         self.model.check_output(Some(&self.output))?;
         let watch = Watch::start();
-        let options = self.curves.options(&model).top(self.top).monitor(watch.monitor());
-        let curves = self.curves.run(&model, &self.curves.criteria(true), &options)?;
+        let options = self.curves.options(model).top(self.top).monitor(watch.monitor());
+        let curves = self.curves.run(model, &self.curves.criteria(true), &options)?;
+        let title = self.title.unwrap_or_else(|| self.model.name());
+        let report = selfopt::report(model, &curves, &options).title(title);
+        let validation = match &source {
+            Source::Plant(local) if exit_after(&curves) != Exit::Failed => {
+                let mut validate = report_options(local.plant()).stop(watch.stop_flag());
+                validate.threads = options.threads;
+                Some(validation_section(local, &curves, &validate))
+            }
+            _ => None,
+        };
         drop(watch);
-        let report = selfopt::report(&model, &curves, &options).title(self.title.unwrap_or_else(|| self.model.name()));
+        // The curves are worth keeping, whatever became of the validation.
+        let (report, failure) = match validation {
+            None => (report, None),
+            Some(Ok(section)) => (report.section(section), None),
+            Some(Err(error)) => (report.note(format!("Not validated on the plant: {error}.")), Some(error)),
+        };
         output::write_or_print(Some(&self.output), report.render())?;
         let exit = exit_after(&curves);
         match exit {
@@ -52,6 +73,10 @@ impl Report {
             Exit::Failed => output::note("no size has a subset that meets the constraints; the report says why"),
             _ => {}
         }
-        Ok(exit)
+        match failure {
+            None => Ok(exit),
+            Some(Error::Plant(error)) if error.kind() == PlantErrorKind::Interrupted => Ok(Exit::StoppedEarly),
+            Some(error) => Err(Failure::new(format!("the report has no validation: {error}"))),
+        }
     }
 }

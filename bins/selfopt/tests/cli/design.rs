@@ -105,6 +105,14 @@ fn other_rankings_come_with_the_exact_losses() {
 }
 
 #[test]
+fn a_table_says_which_h_its_losses_belong_to() {
+    for command in ["search", "curve", "verify", "search --max-loss 1"] {
+        let table = Shell::new().ok(&format!("{command} evaporator.toml --combination nullspace"));
+        assert!(table.lines().next().unwrap().contains("under the nullspace H"), "{table}");
+    }
+}
+
+#[test]
 fn a_given_h_follows_the_order_of_the_subset() {
     let shell = Shell::new();
     let pair = shell.json("evaluate evaporator.toml --subset F3,F200 --uncertainty normal");

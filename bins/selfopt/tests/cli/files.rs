@@ -81,3 +81,21 @@ fn a_report_states_its_constraints() {
     let html = shell.read("r.html");
     assert!(["evaporator</h1>", "exclude F2; group flow=1..3", "Time limit: 100 s"].iter().all(|s| html.contains(s)));
 }
+
+#[test]
+fn every_command_takes_a_plant_and_its_report_holds_the_validation() {
+    let shell = Shell::new().with("plants/reactor.toml");
+    shell.ok("linearize reactor.toml -o local.json");
+    for line in ["convert MODEL", "export MODEL -n 2", "evaluate MODEL --subset CA,CB"] {
+        assert_eq!(shell.ok(&line.replace("MODEL", "reactor.toml")), shell.ok(&line.replace("MODEL", "local.json")));
+    }
+    let best = &shell.json("search local.json")["results"];
+    assert_eq!(&shell.json("search reactor.toml")["results"], best);
+    assert_eq!(&shell.json("curve reactor.toml")["sizes"][0]["results"], best);
+    assert_eq!(&shell.json("verify reactor.toml")["search"]["results"], best);
+    assert_ne!(&shell.json("search reactor.toml --set CAi=1.1")["results"], best);
+    shell.refuses("search local.json --set CAi=1.1", 2, &["--set", "model"]);
+
+    let validates = |model: &str| shell.ok(&format!("report {model} --sizes 1..2 -o -")).contains("nonlinear plant");
+    assert!(validates("reactor.toml") && !validates("local.json"));
+}

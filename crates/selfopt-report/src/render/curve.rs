@@ -67,7 +67,7 @@ impl Render for [Curve] {
             "Best subsets of {} measurements by {}{}: {status} ({})\n\n{}",
             count(model.ny() as u64),
             by.join(" and by "),
-            wording::uncertainty(uncertainty),
+            wording::assumptions(results[0]),
             wording::effort(results.iter().copied()),
             rows(model, &results, &criteria),
         )

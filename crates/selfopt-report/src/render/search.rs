@@ -18,7 +18,7 @@ impl Render for SearchResult {
     }
 
     fn table(&self, model: &Model) -> String {
-        let by = wording::criterion(self.criterion, self.uncertainty) + &wording::uncertainty(self.uncertainty);
+        let by = wording::criterion(self.criterion, self.uncertainty) + &wording::assumptions(self);
         let question = format!("Best {} of {} measurements by {by}", self.n, count(model.ny() as u64));
         answer(&question, model, self)
     }
@@ -35,6 +35,7 @@ impl Render for SearchResult {
             "format_version": JSON_VERSION,
             "criterion": self.criterion.as_str(),
             "uncertainty": self.uncertainty.as_str(),
+            "combination": self.combination.as_str(),
             "n": self.n,
             "status": self.status.as_str(),
             "lower_bound": self.lower_bound,
@@ -105,6 +106,7 @@ pub(super) fn csv<'a>(results: impl IntoIterator<Item = &'a SearchResult>) -> St
 pub fn search_fields() -> impl Iterator<Item = &'static str> {
     "n rank measurements average_loss worst_loss score cost criterion uncertainty status lower_bound gap nodes seconds"
         .split(' ')
+        .chain(["combination"])
 }
 
 /// A CSV row for each subset, or one without a subset if there is none.
@@ -127,6 +129,7 @@ pub fn search_rows(result: &SearchResult) -> impl Iterator<Item = Vec<Cell>> {
             result.gap.into(),
             result.nodes.into(),
             result.seconds.into(),
+            result.combination.as_str().into(),
         ]
     })
 }

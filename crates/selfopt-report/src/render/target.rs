@@ -29,7 +29,7 @@ impl Render for LossTarget<'_> {
             if model.cost().is_some() { "Cheapest" } else { "Fewest" },
             wording::criterion(criterion, uncertainty),
             trimmed(self.max_loss, 10),
-            wording::uncertainty(uncertainty),
+            wording::assumptions(self.result),
         );
         search::answer(&question, model, self.result)
     }

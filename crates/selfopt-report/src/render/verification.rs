@@ -91,7 +91,7 @@ impl Render for CrossCheck {
             (false, true) => "branch and bound agrees with enumeration",
             (false, false) => "branch and bound DISAGREES with enumeration",
         };
-        let by = wording::criterion(search.criterion, search.uncertainty) + &wording::uncertainty(search.uncertainty);
+        let by = wording::criterion(search.criterion, search.uncertainty) + &wording::assumptions(search);
         let ny = count(model.ny() as u64);
         let mut text = format!("Best {} of {ny} measurements by {by}: {verdict}\n\n{}", search.n, self.efforts());
         if self.answers().iter().any(|(_, result)| result.best().is_some()) {

@@ -1,6 +1,6 @@
 //! Phrases that several tables share.
 
-use selfopt_loss::{Criterion, Uncertainty};
+use selfopt_loss::{Combination, Criterion, Uncertainty};
 use selfopt_parallel::{SearchResult, Status};
 
 use crate::text::{counted, duration};
@@ -48,3 +48,11 @@ pub(super) fn capitalised(phrase: &str) -> String {
 
 pub(crate) const BALL_AVERAGE_CAVEAT: &str = "The ball's average loss divides by n + nd, so even a useless extra \
     sensor seems to lower it. To compare sizes fairly, use --uncertainty box.";
+
+/// What a search's losses assume, where that is not the default.
+pub(super) fn assumptions(result: &SearchResult) -> String {
+    match result.combination {
+        Combination::Optimal => uncertainty(result.uncertainty),
+        other => format!(" under the {other} H{}", uncertainty(result.uncertainty)),
+    }
+}

@@ -34,13 +34,6 @@ impl From<PlantError> for Failure {
     }
 }
 
-/// The local model of a plant file that was given in place of a model.
-pub(crate) fn local_model(text: &str, path: &std::path::Path) -> Result<selfopt::Model, Failure> {
-    let local = PlantSettings::default().linearize(text, path, true)?;
-    local.warnings.iter().for_each(crate::output::warn);
-    Ok(local.model)
-}
-
 fn number(text: &str) -> Option<f64> {
     text.trim().parse().ok().filter(|value: &f64| value.is_finite())
 }

@@ -28,7 +28,7 @@ pub(super) struct PlantArgs {
 }
 
 /// What the command line may change in a plant file.
-#[derive(Debug, Default, clap::Args)]
+#[derive(Debug, Default, PartialEq, clap::Args)]
 pub(crate) struct PlantSettings {
     /// Give a plant's parameter or nominal disturbance another value
     #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',', value_parser = assignment, help_heading = "Input")]
