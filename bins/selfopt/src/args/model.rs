@@ -84,7 +84,8 @@ impl ModelArgs {
         let options = silent.clone().on_note(|note| output::note(note));
         let from_stdin = self.path == Path::new("-");
         let is_small_file = self.path.metadata().is_ok_and(|file| !file.is_dir() && file.len() <= LIMIT);
-        if !from_stdin && !is_small_file {
+        let may_be_plant = FileFormat::from_path(&self.path).is_none_or(|format| format == FileFormat::Toml);
+        if !(from_stdin || is_small_file && may_be_plant) {
             return self.matrices(selfopt::load_with(&self.path, &options)?);
         }
         // Read once, since a pipe cannot be read again.
