@@ -1,0 +1,19 @@
+#!/bin/sh
+# Model files against the programs that users write them with.
+set -eu
+
+if ! command -v octave >/dev/null; then
+    as_root=$([ "$(id -u)" = 0 ] || echo sudo)
+    $as_root apt-get update -qq
+    $as_root apt-get install -qq -y --no-install-recommends octave
+fi
+python -c 'import numpy, openpyxl, scipy, xlsxwriter' 2>/dev/null || python -m pip install -q numpy openpyxl scipy XlsxWriter
+
+python scripts/check_interop.py "$SELFOPT"
+
+if [ -d ../shared/outside ]; then
+    for model in ../shared/outside/*_input.mat; do
+        "$SELFOPT" verify "$model" -n "$(case $model in *ny40*) echo 38 ;; *) echo 3 ;; esac)" >/dev/null
+        echo "$model runs as it is"
+    done
+fi
