@@ -100,3 +100,12 @@ fn umar_2012_tables_1_and_3() {
         assert_close(found.worst_loss, worst, 0.005, names);
     }
 }
+
+/// The paper's `H` looks nothing like ours, which has other multiples of the same rows.
+#[test]
+fn kariwala_2008_printed_h_is_optimal_to_its_three_digits() {
+    let options = EvaluateOptions::new().h(ndarray::array![[0.157, 0.986, -0.044], [0.988, -0.158, 0.0]]);
+    let found = evaluate(&case("evaporator-exact"), &["F2", "F100", "F200"], &options).unwrap();
+    assert_close(found.selection.average_loss, found.optimal.average_loss, 1e-3, "average");
+    assert_close(found.selection.worst_loss, found.optimal.worst_loss, 1e-3, "worst");
+}
