@@ -1,0 +1,21 @@
+//! Errors as Python exceptions, and notes as Python warnings.
+
+use std::io;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use selfopt::Error;
+
+/// An `OSError` of the fitting kind for a file that cannot be reached, and otherwise a `ValueError`.
+pub fn raise(error: impl Into<Error>) -> PyErr {
+    let error = error.into();
+    let io_kind = if let Error::File(file) = &error { file.io_kind() } else { None };
+    match io_kind {
+        Some(kind) => io::Error::new(kind, error.to_string()).into(),
+        None => PyValueError::new_err(error.to_string()),
+    }
+}
+
+pub fn warn(py: Python<'_>, warning: &str) -> PyResult<()> {
+    py.import("selfopt._errors")?.call_method1("warn", (warning,)).map(drop)
+}

@@ -1,0 +1,46 @@
+//! `selfopt._core`: the engine, for the Python package in `python/selfopt`.
+//!
+//! Each function takes its options as one dict, and returns an `Outcome` whose fields come from the
+//! code that prints the command line's JSON. Users see only what the Python modules make of them.
+
+mod cluster;
+mod commands;
+mod errors;
+mod keywords;
+mod model;
+mod outcome;
+mod plants;
+mod runner;
+mod stress;
+mod values;
+mod watch;
+
+#[pyo3::pymodule]
+mod _core {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::cluster::{Caller, explore, rank};
+    #[pymodule_export]
+    use crate::commands::{curve, evaluate, export, report, search, verify, write};
+    #[pymodule_export]
+    use crate::model::{PyModel, generate, load, save_template};
+    #[pymodule_export]
+    use crate::outcome::Outcome;
+    #[pymodule_export]
+    use crate::plants::{Local, read_plant};
+    #[pymodule_export]
+    use crate::stress::stress;
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        module.add("__version__", env!("CARGO_PKG_VERSION"))
+    }
+
+    #[pyfunction]
+    fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| selfopt_cli::run(arguments))
+    }
+}

@@ -1,0 +1,120 @@
+//! Models from arrays, files and generators, and back.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use numpy::ToPyArray;
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
+use selfopt::internal::files::model_from_values;
+use selfopt::{Generator, LoadOptions, Model, Weight};
+
+use crate::errors::raise;
+use crate::keywords::{Keywords, With, mismatch};
+use crate::values::entries;
+use crate::watch::watched;
+
+/// A checked model.
+#[pyclass(frozen, name = "Model", module = "selfopt._core")]
+pub struct PyModel(pub Arc<Model>);
+
+impl From<Model> for PyModel {
+    fn from(model: Model) -> Self {
+        Self(Arc::new(model))
+    }
+}
+
+#[pymethods]
+impl PyModel {
+    #[new]
+    fn new(values: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let entries = entries(values)?;
+        values.py().detach(|| model_from_values(entries, &LoadOptions::new())).map(Self::from).map_err(raise)
+    }
+
+    /// The candidates', the inputs' and the disturbances' names.
+    fn names(&self) -> (&[String], &[String], &[String]) {
+        (self.0.measurements(), self.0.inputs(), self.0.disturbances())
+    }
+
+    /// The optimal sensitivity, whether it was given or not.
+    fn sensitivity<'py>(&self, py: Python<'py>) -> Bound<'py, PyAny> {
+        self.0.f().to_pyarray(py).into_any()
+    }
+
+    /// The keys that the model was given.
+    fn data<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (data, table) = (self.0.data(), PyDict::new(py));
+        let matrices = [&data.gy, &data.gyd, &data.juu, &data.jud, &data.f, &data.optimal_d, &data.optimal_y];
+        for (key, matrix) in ["Gy", "Gyd", "Juu", "Jud", "F", "optimal_d", "optimal_y"].into_iter().zip(matrices) {
+            table.set_item(key, matrix.as_ref().map(|matrix| matrix.to_pyarray(py)))?;
+        }
+        for (key, weight) in [("Wd", &data.wd), ("Wn", &data.wn)] {
+            match weight {
+                Some(Weight::Scalar(value)) => table.set_item(key, value)?,
+                Some(Weight::Diagonal(values)) => table.set_item(key, values.to_pyarray(py))?,
+                Some(Weight::Full(matrix)) => table.set_item(key, matrix.to_pyarray(py))?,
+                _ => table.set_item(key, py.None())?,
+            }
+        }
+        for (key, vector) in [("cost", &data.cost), ("nominal_y", &data.nominal_y), ("nominal_d", &data.nominal_d)] {
+            table.set_item(key, vector.as_ref().map(|vector| vector.to_pyarray(py)))?;
+        }
+        table.set_item("measurements", &data.measurements)?;
+        table.set_item("inputs", &data.inputs)?;
+        table.set_item("disturbances", &data.disturbances)?;
+        table.set_item("groups", data.groups.clone().into_py_dict(py)?)?;
+        table.set_item("measured_disturbances", data.measured_disturbances.clone().into_py_dict(py)?)?;
+        Ok(table)
+    }
+
+    fn save(&self, path: PathBuf, keywords: &Bound<'_, PyDict>) -> PyResult<()> {
+        let format = Keywords(keywords).choice("format")?;
+        let save = || match format {
+            Some(format) => selfopt::save_as(&self.0, path, format),
+            None => selfopt::save(&self.0, path),
+        };
+        keywords.py().detach(save).map_err(raise)
+    }
+}
+
+pub fn load_options(keywords: &Bound<'_, PyDict>) -> PyResult<LoadOptions> {
+    let keywords = Keywords(keywords);
+    let map: Vec<(String, String)> = keywords.get("map", "a name for each key")?.unwrap_or_default();
+    let options = LoadOptions::new().with(keywords.get::<String>("encoding", "a name")?, LoadOptions::encoding);
+    Ok(map.into_iter().fold(options, |options, (key, name)| options.map(key, name)))
+}
+
+#[pyfunction]
+pub fn load(path: PathBuf, keywords: &Bound<'_, PyDict>) -> PyResult<PyModel> {
+    let options = load_options(keywords)?;
+    watched(keywords, |watch| selfopt::load_with(path, &options.on_note(watch.warner())).map(Into::into).map_err(raise))
+}
+
+#[pyfunction]
+pub fn save_template(path: PathBuf, keywords: &Bound<'_, PyDict>) -> PyResult<()> {
+    let size = |key| Keywords(keywords).count(key).map(Option::unwrap_or_default);
+    selfopt::save_template(path, size("ny")?, size("nu")?, size("nd")?).map_err(raise)
+}
+
+#[pyfunction]
+pub fn generate(family: &str, keywords: &Bound<'_, PyDict>) -> PyResult<PyModel> {
+    let (py, keywords) = (keywords.py(), Keywords(keywords));
+    let size = |key| keywords.count(key).map(Option::unwrap_or_default);
+    let generator = match family {
+        "evaporator" => Generator::evaporator(),
+        "column" => Generator::column(size("stages")?),
+        "random" => Generator::random(size("ny")?, size("nu")?, size("nd")?),
+        "twins" => Generator::twins(size("distinct")?, size("copies")?, size("nu")?, size("nd")?),
+        "ill-conditioned" => {
+            let flaws = keywords.choices("flaw")?.unwrap_or_default();
+            Generator::ill_conditioned(size("ny")?, size("nu")?, size("nd")?, &flaws)
+        }
+        _ => return Err(mismatch("family", family, "a family of plants")),
+    };
+    let generator = generator
+        .with(keywords.count("seed")?, Generator::seed)
+        .with(keywords.flag("prices")?, Generator::prices)
+        .sections(size("sections")?);
+    py.detach(|| generator.build()).map(Into::into).map_err(raise)
+}

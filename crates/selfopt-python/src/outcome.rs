@@ -1,0 +1,134 @@
+//! Any result, in the forms that the command line prints.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use selfopt::internal::report::LossTarget;
+use selfopt::{Format, Model, Render, SearchResult, StressReport};
+use serde_json::Value;
+
+use crate::errors::raise;
+use crate::values::from_json;
+
+/// What Python may ask of a result.
+trait Printable: Send + Sync {
+    fn json(&self) -> Value;
+    fn render(&self, format: Format) -> String;
+    fn notes(&self) -> Vec<String>;
+}
+
+impl<R: Render + Send + Sync + ?Sized> Printable for (Arc<Model>, Arc<R>) {
+    fn json(&self) -> Value {
+        self.1.json(&self.0)
+    }
+
+    fn render(&self, format: Format) -> String {
+        self.1.render(&self.0, format)
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.1.notes(&self.0)
+    }
+}
+
+struct MetLoss(Arc<Model>, SearchResult, f64);
+
+impl MetLoss {
+    fn target(&self) -> LossTarget<'_> {
+        LossTarget { max_loss: self.2, result: &self.1 }
+    }
+}
+
+impl Printable for MetLoss {
+    fn json(&self) -> Value {
+        self.target().json(&self.0)
+    }
+
+    fn render(&self, format: Format) -> String {
+        self.target().render(&self.0, format)
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.target().notes(&self.0)
+    }
+}
+
+impl Printable for StressReport {
+    fn json(&self) -> Value {
+        serde_json::from_str(&self.render(Format::Json)).expect("the report prints valid JSON")
+    }
+
+    fn render(&self, format: Format) -> String {
+        StressReport::render(self, format)
+    }
+
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+/// A result, with all that it needs to print.
+#[pyclass(frozen, module = "selfopt._core")]
+#[derive(Clone)]
+pub struct Outcome {
+    result: Arc<dyn Printable>,
+    /// Whether a loss that JSON gives as `null` is infinite. Without `Juu` it is unknown.
+    #[pyo3(get)]
+    has_losses: bool,
+    /// The searches inside this result, which print by themselves too.
+    #[pyo3(get)]
+    parts: Vec<Outcome>,
+    /// The HTML report, if one was asked for.
+    #[pyo3(get)]
+    page: Option<String>,
+    picture: Option<Arc<dyn Fn() -> String + Send + Sync>>,
+}
+
+impl Outcome {
+    fn of(result: impl Printable + 'static, has_losses: bool) -> Self {
+        Self { result: Arc::new(result), has_losses, parts: Vec::new(), page: None, picture: None }
+    }
+
+    pub fn new<R: Render + Send + Sync + ?Sized + 'static>(model: &Arc<Model>, result: Arc<R>) -> Self {
+        Self::of((model.clone(), result), model.juu().is_some())
+    }
+
+    pub fn met_loss(model: &Arc<Model>, result: SearchResult, max_loss: f64) -> Self {
+        Self::of(MetLoss(model.clone(), result, max_loss), model.juu().is_some())
+    }
+
+    pub fn stress(report: StressReport) -> Self {
+        Self::of(report, true)
+    }
+
+    pub fn and_parts(self, model: &Arc<Model>, parts: impl IntoIterator<Item = SearchResult>) -> Self {
+        Self { parts: parts.into_iter().map(|part| Self::new(model, Arc::new(part))).collect(), ..self }
+    }
+
+    pub fn and_page(self, html: String) -> Self {
+        Self { page: Some(html), ..self }
+    }
+
+    pub fn and_picture(self, draw: impl Fn() -> String + Send + Sync + 'static) -> Self {
+        Self { picture: Some(Arc::new(draw)), ..self }
+    }
+}
+
+#[pymethods]
+impl Outcome {
+    fn fields<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        from_json(py, &self.result.json())
+    }
+
+    fn render(&self, format: &str) -> PyResult<String> {
+        Ok(self.result.render(format.parse().map_err(raise)?))
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.result.notes()
+    }
+
+    fn svg(&self) -> Option<String> {
+        self.picture.as_ref().map(|draw| draw())
+    }
+}

@@ -1,0 +1,105 @@
+//! Runs long work without the GIL, while the calling thread serves Ctrl-C, progress and warnings.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+use std::{panic, thread};
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use selfopt::{Monitor, Progress};
+
+use crate::errors::warn;
+
+const LOOK_EVERY: Duration = Duration::from_millis(50);
+/// As much as the command line's main thread has.
+const STACK_BYTES: usize = 8 << 20;
+
+/// The fields of `selfopt.Progress`: n, best, lower_bound, gap, nodes and seconds.
+pub type Standing = (usize, f64, f64, f64, u64, f64);
+
+enum Event {
+    Warning(String),
+    Done,
+}
+
+/// The work's side of the watch.
+#[derive(Clone)]
+pub struct Watch {
+    pub monitor: Monitor,
+    /// The same request to stop, in the form that plants take.
+    pub stop: Arc<AtomicBool>,
+    latest: Arc<Mutex<Option<Standing>>>,
+    events: Sender<Event>,
+}
+
+impl Watch {
+    pub fn report(&self, standing: Standing) {
+        *self.latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(standing);
+    }
+
+    pub fn warner(&self) -> impl Fn(&str) + Send + Sync + 'static {
+        let events = self.events.clone();
+        move |warning| drop(events.send(Event::Warning(warning.to_owned())))
+    }
+
+    fn serve(&self, py: Python<'_>, warning: Option<String>, progress: Option<&Py<PyAny>>) -> PyResult<()> {
+        py.check_signals()?;
+        warning.map_or(Ok(()), |warning| warn(py, &warning))?;
+        let standing = self.latest.lock().unwrap_or_else(PoisonError::into_inner).take();
+        progress.zip(standing).map_or(Ok(()), |(callback, standing)| callback.call1(py, standing).map(drop))
+    }
+}
+
+/// Runs `work` on a thread of its own, since only this one can run Python's signal handlers.
+///
+/// If a handler or the `progress` keyword raises, the work is asked to stop, and the exception goes
+/// on with what was found so far as its `_outcome`.
+pub fn watched<'py, T: IntoPyObject<'py> + Send>(
+    keywords: &Bound<'py, PyDict>,
+    work: impl FnOnce(&Watch) -> PyResult<T> + Send,
+) -> PyResult<T> {
+    let py = keywords.py();
+    let progress = keywords.get_item("progress")?.filter(|callback| !callback.is_none()).map(Bound::unbind);
+    let (events, inbox) = mpsc::channel();
+    let mut watch = Watch { monitor: Monitor::new(), stop: Arc::default(), latest: Arc::default(), events };
+    if progress.is_some() {
+        let reporter = watch.clone();
+        watch.monitor = Monitor::new().on_progress(move |now: &Progress| {
+            reporter.report((now.n, now.best, now.lower_bound, now.gap, now.nodes, now.seconds));
+        });
+    }
+    let (watch, progress) = (&watch, progress.as_ref());
+    let (result, raised) = py.detach(move || {
+        thread::scope(|scope| {
+            let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || {
+                let result = panic::catch_unwind(panic::AssertUnwindSafe(|| work(watch)));
+                drop(watch.events.send(Event::Done));
+                result
+            })?;
+            let mut raised = None;
+            loop {
+                let warning = match inbox.recv_timeout(LOOK_EVERY) {
+                    Ok(Event::Done) | Err(RecvTimeoutError::Disconnected) => break,
+                    Ok(Event::Warning(warning)) => Some(warning),
+                    Err(RecvTimeoutError::Timeout) => None,
+                };
+                let progress = progress.filter(|_| raised.is_none());
+                if let Err(error) = Python::attach(|py| watch.serve(py, warning, progress)) {
+                    raised.get_or_insert(error);
+                    watch.monitor.interrupt();
+                    watch.stop.store(true, Ordering::Relaxed);
+                }
+            }
+            let result = worker.join().and_then(|result| result).unwrap_or_else(|panic| panic::resume_unwind(panic));
+            PyResult::Ok((result, raised))
+        })
+    })?;
+    let Some(error) = raised else { return result };
+    if let Ok(found) = result {
+        // An exception that takes no attributes still has to reach the caller.
+        drop(error.value(py).setattr("_outcome", found));
+    }
+    Err(error)
+}

@@ -1,0 +1,69 @@
+function test_selfopt_search()
+%TEST_SELFOPT_SEARCH Checks selfopt_search against enumeration. It needs SELFOPT, or selfopt on the PATH.
+  rng(1);
+  [Gy, Gyd, Juu, Jud, Wd, Wn] = deal(randn(9, 2), randn(9, 3), [2 0.5; 0.5 1], randn(2, 3), [1 2 3], 0.1 + rand(9, 1));
+  search = @(varargin) selfopt_search(Gy, Gyd, Juu, Jud, Wd, Wn, varargin{:});
+  Y = [(Gyd - Gy * (Juu \ Jud)) * diag(Wd), diag(Wn)];
+  loss_matrix = @(rows, H) sqrtm(Juu) * ((H * Gy(rows, :)) \ (H * Y(rows, :)));
+
+  every = nchoosek(1:9, 4);
+  [average, worst] = deal(zeros(size(every, 1), 1));
+  for k = 1:size(every, 1)
+    rows = every(k, :);
+    M = loss_matrix(rows, Gy(rows, :)' / (Y(rows, :) * Y(rows, :)'));
+    [average(k), worst(k)] = deal(norm(M, 'fro')^2 / 42, norm(M)^2 / 2);
+  end
+
+  [loss, subsets, H, info] = search(4, 'top', 5, 'criterion', 'worst');
+  [ranked, order] = sort(worst);
+  check_close(loss, ranked(1:5));
+  check_close(info.average_loss, average(order(1:5)));
+  assert(isequal(subsets, every(order(1:5), :)) && isequal(size(H), [2 4 5]) && strcmp(info.status, 'optimal'));
+  check_close(norm(loss_matrix(subsets(5, :), H(:, :, 5)))^2 / 2, loss(5));
+
+  cost = (1:9)';
+  allowed = any(every == 2, 2) & ~any(every == 9, 2) & sum(every <= 3, 2) >= 2 & sum(every == 4 | every == 5, 2) == 1 ...
+            & sum(cost(every), 2) <= 15;
+  loss = search(4, 'require', 2, 'exclude', cost == 9, 'group', {1:3, [2 Inf]; [4 5], 1}, 'cost', cost, 'budget', 15);
+  check_close(loss, min(average(allowed)));
+
+  [~, subsets] = search('max_loss', 1.0001 * min(worst), 'criterion', 'worst');
+  assert(isequal(subsets, every(order(1), :)));
+  check_close(selfopt_search(sparse(Gy), Gyd, Juu, Jud, diag(Wd), diag(Wn), 'n', 4, 'time_limit', Inf), min(average));
+  [~, ~, ~, info] = search('uncertainty', 'normal');
+  assert(info.worst_loss == Inf);
+
+  [loss, subsets, H] = selfopt_search([0.1; 20; 10; 1], [-0.1; 0; -5; 0], 2, -2, 1, 1, 2, 'criterion', 'worst');
+  assert(abs(loss - 0.0406) < 1e-4 && isequal(subsets, [2 3]) && isequal(size(H), [1 2]));
+  [~, ~, H] = selfopt_search([0.1; 20; 10; 1], [], 2, [], [], 1, 'top', 2);
+  assert(isequal(size(H), [1 1 2]));
+
+  lastwarn('');
+  [~, ~, ~, info] = selfopt_search(randn(200, 15), randn(200, 15), eye(15), randn(15), 1, 1, 16, 'time_limit', 0.2);
+  [~, identifier] = lastwarn();
+  assert(strcmp(info.status, 'time_limit') && strcmp(identifier, 'selfopt:unproved'));
+
+  check_error(@() search(10), '^n: found 10');
+  check_error(@() search(2, 'require', 1:3), 'require');
+  check_error(@() search(2, 'require', 0), 'row numbers');
+  check_error(@() search(2, 'topp', 2), 'unknown option');
+  check_error(@() search(2, 'criterion', 'it''s $HOME'), 'it''s \$HOME');
+  check_error(@() search(2, 'binary', fullfile(tempdir(), 'no such program')), 'cannot run');
+  check_error(@() selfopt_search(Gy, Gyd, -Juu, Jud, Wd, Wn), '^Juu');
+  check_error(@() selfopt_search(Gy * 1i, Gyd, Juu, Jud, Wd, Wn), 'real numbers');
+  disp('selfopt_search: passed');
+end
+
+function check_close(found, expected)
+  assert(isequal(size(found), size(expected)) && all(abs(found - expected) <= 1e-9 * expected));
+end
+
+function check_error(call, pattern)
+  message = '';
+  try
+    call();
+  catch failure
+    message = failure.message;
+  end
+  assert(~isempty(regexp(message, pattern, 'once')), 'expected an error like "%s", found "%s"', pattern, message);
+end

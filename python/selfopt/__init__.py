@@ -1,0 +1,83 @@
+"""The best measurements for self-optimizing control, proved optimal.
+
+>>> import selfopt
+>>> model = selfopt.generate("evaporator")  # or selfopt.load("plant.mat"), or selfopt.Model(Gy=..., ...)
+>>> selfopt.search(model, n=3).results[0].measurements
+['F2', 'F100', 'F200']
+
+Functions are named for the commands, keywords for their options, and attributes for the fields of their JSON.
+"""
+
+from ._commands import curve, evaluate, search, verify
+from ._core import __version__
+from ._errors import Interrupted, SelfoptWarning
+from ._model import Model
+from ._outputs import export, report
+from ._plant import Plant
+from ._plant_commands import linearize, simulate, validate
+from ._plant_results import (
+    ActiveConstraint,
+    Excursion,
+    Linearization,
+    Ranked,
+    Ranking,
+    Scenario,
+    Series,
+    Simulation,
+    Validation,
+)
+from ._progress import Progress
+from ._results import (
+    ControlledVariable,
+    Curve,
+    Evaluation,
+    LossSource,
+    SearchResult,
+    Selection,
+    SensorFailure,
+    Verification,
+)
+from ._sources import convert, generate, load, save_template
+from ._stress import StressReport, StressRun, stress
+
+__all__ = [
+    "ActiveConstraint",
+    "ControlledVariable",
+    "Curve",
+    "Evaluation",
+    "Excursion",
+    "Interrupted",
+    "Linearization",
+    "LossSource",
+    "Model",
+    "Plant",
+    "Progress",
+    "Ranked",
+    "Ranking",
+    "Scenario",
+    "SearchResult",
+    "Selection",
+    "SelfoptWarning",
+    "SensorFailure",
+    "Series",
+    "Simulation",
+    "StressReport",
+    "StressRun",
+    "Validation",
+    "Verification",
+    "__version__",
+    "convert",
+    "curve",
+    "evaluate",
+    "export",
+    "generate",
+    "linearize",
+    "load",
+    "report",
+    "save_template",
+    "search",
+    "simulate",
+    "stress",
+    "validate",
+    "verify",
+]

@@ -1,0 +1,142 @@
+"""The commands that take a linear model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from . import _core
+from ._options import Names, Path, Span, matrix, names, refuse_together, refuse_unknown
+from ._progress import Watcher
+from ._question import EFFORT, criteria, question
+from ._results import Curve, Evaluation, SearchResult, Verification
+from ._sources import ModelLike, as_model, refuse_to_replace
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+def search(
+    model: ModelLike,
+    n: int | None = None,
+    *,
+    top: int = 1,
+    criterion: str = "average",
+    uncertainty: str = "ball",
+    combination: str = "optimal",
+    require: Names | None = None,
+    exclude: Names | None = None,
+    group: Mapping[str, Span] | None = None,
+    budget: float | None = None,
+    max_loss: float | None = None,
+    method: str = "auto",
+    threads: int | None = None,
+    time_limit: float | None = None,
+    gap: float = 1e-9,
+    checkpoint: Path | None = None,
+    checkpoint_every: float = 30.0,
+    client: Client | None = None,
+    progress: Watcher = None,
+) -> SearchResult:
+    """Finds the best subsets of one size, and proves them best.
+
+    A search that runs out of time or finds no feasible subset is no error: see the result's `status`.
+
+    Args:
+        model: A model, a plant, or the path of either.
+        n: How many measurements to choose; by default as many as there are inputs.
+        top: How many of the best subsets to list.
+        criterion: `average` or `worst` loss, `msv` or `gradient`.
+        uncertainty: `ball`, `box` or `normal`.
+        combination: How `H` is chosen: `optimal`, `worst-case` or `nullspace`.
+        require: Measurements that every subset must hold, by name or by position from 0.
+        exclude: Measurements that no subset may hold.
+        group: How many members of the model's groups to choose: `{"flow": 2, "temperature": (1, 3)}`.
+        budget: The most that the sensors may cost together.
+        max_loss: In place of `n`: the fewest sensors, or with prices the cheapest, that lose at most this.
+        method: `auto`, `bidirectional`, `downward`, `upward` or `exhaustive`. All give the same losses.
+        threads: By default all cores.
+        time_limit: Seconds after which to return the best so far, with a proved lower bound.
+        gap: Accepts an answer that is proved to be within this share of the optimum.
+        checkpoint: A file to save progress in, and to go on from if it exists.
+        checkpoint_every: The seconds between saves.
+        client: A Dask client, whose workers do the search.
+        progress: A function to call with a `Progress` some ten times a second; or whether to print a line.
+
+    Raises:
+        ValueError: For a bad model or keyword.
+        Interrupted: On Ctrl-C, with the best so far as its `result`.
+    """
+    model = as_model(model)
+    with question(model, locals()) as keywords:
+        return SearchResult._of(_core.search, model._native, keywords)
+
+
+def curve(
+    model: ModelLike,
+    sizes: Span | None = None,
+    *,
+    top: int = 1,
+    criterion: str | Iterable[str] | None = None,
+    uncertainty: str = "ball",
+    combination: str = "optimal",
+    require: Names | None = None,
+    exclude: Names | None = None,
+    group: Mapping[str, Span] | None = None,
+    budget: float | None = None,
+    method: str = "auto",
+    threads: int | None = None,
+    time_limit: float | None = None,
+    gap: float = 1e-9,
+    checkpoint: Path | None = None,
+    checkpoint_every: float = 30.0,
+    client: Client | None = None,
+    progress: Watcher = None,
+    plot: Path | None = None,
+) -> Curve:
+    """Finds the best subsets of each size. The other keywords are those of `search`.
+
+    Args:
+        model: A model, a plant, or the path of either.
+        sizes: `(first, last)` with both ends included, or a `range`; by default every size.
+        criterion: One criterion, a list, or `both` for average and worst. By default average, or both with `plot`.
+        time_limit: Seconds for all sizes together.
+        plot: An SVG file to draw the curve in.
+    """
+    refuse_to_replace(model, plot)
+    model = as_model(model)
+    with question(model, criteria(locals(), for_picture=plot is not None)) as keywords:
+        result = Curve._of(_core.curve, model._native, keywords)
+    if plot is not None:
+        result._write(plot, result.to_svg())
+    return result
+
+
+def evaluate(
+    model: ModelLike, subset: Names, *, uncertainty: str = "ball", combination: str | None = None, H: Any = None
+) -> Evaluation:
+    """One subset's losses and controlled variables, and where the loss comes from.
+
+    Args:
+        model: A model, a plant, or the path of either.
+        subset: The measurements, by name or by position from 0.
+        uncertainty: `ball`, `box` or `normal`.
+        combination: How `H` is chosen: `optimal` (the default), `worst-case` or `nullspace`.
+        H: Your own, with a row for each input and columns in the order of `subset`, or labelled.
+    """
+    model = as_model(model)
+    subset = names("subset", subset, model._names[0]) or []
+    keywords = {"uncertainty": uncertainty, "combination": combination, "H": matrix(H, subset)}
+    refuse_together(keywords, "H", "combination")
+    return Evaluation._of(_core.evaluate, model._native, subset, keywords)
+
+
+def verify(model: ModelLike, n: int | None = None, **options: Any) -> Verification:
+    """Checks branch and bound against enumeration of every subset; see the result's `agrees`.
+
+    It takes the keywords of `search`, but for `max_loss`, `checkpoint` and `client`.
+    """
+    refuse_unknown("verify", options, ["top", "criterion", *EFFORT])
+    model = as_model(model)
+    with question(model, {"n": n, **options}) as keywords:
+        return Verification._of(_core.verify, model._native, keywords)

@@ -1,0 +1,51 @@
+"""The commands that write a file for someone else: a reader, or an outside solver."""
+
+from __future__ import annotations
+
+import os
+import pathlib
+from typing import Any
+
+from . import _core
+from ._options import Path, Span, refuse_unknown
+from ._plant import Plant
+from ._question import CONSTRAINTS, EFFORT, RUNNER, criteria, question
+from ._results import Curve
+from ._sources import ModelLike, as_model, refuse_to_replace
+
+
+def report(
+    model: ModelLike, output: Path, *, sizes: Span | None = None, top: int = 3, title: str | None = None, **options: Any
+) -> Curve:
+    """Writes one HTML file with the loss curves and the best subsets of each size, and returns the curves.
+
+    It takes the keywords of `curve`, with both losses by default. A plant's report includes its validation.
+    """
+    refuse_unknown("report", options, ["criterion", *EFFORT, *RUNNER])
+    refuse_to_replace(model, output)
+    if title is None:
+        title = pathlib.Path(model if isinstance(model, (str, os.PathLike)) else output).stem
+    model = as_model(model)
+    local = model._local if isinstance(model, Plant) else None
+    with question(model, criteria({"sizes": sizes, "top": top, **options}, for_picture=True)) as keywords:
+        result = Curve._of(_core.report, model._native, local, title, keywords)
+    assert isinstance(result._outcome, _core.Outcome)
+    result._write(output, result._outcome.page or "")
+    return result
+
+
+def export(model: ModelLike, output: Path, *, n: int | None = None, **options: Any) -> float:
+    """Writes the search as a mixed-integer quadratic program in the LP format, for SCIP, Gurobi or CPLEX.
+
+    It takes `criterion` (`average` or `gradient`), `uncertainty` and the constraints of `search`.
+
+    Returns:
+        The loss for one unit of the program's objective: 1, unless the loss is very small or very large.
+    """
+    refuse_unknown("export", options, ["criterion", "uncertainty", *CONSTRAINTS])
+    refuse_to_replace(model, output)
+    model = as_model(model)
+    with question(model, {"n": n, **options}) as keywords:
+        text, loss_per_objective = _core.export(model._native, keywords)
+    _core.write(output, text)
+    return loss_per_objective

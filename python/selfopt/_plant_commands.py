@@ -1,0 +1,226 @@
+"""The commands that take a nonlinear plant."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from . import _core
+from ._options import Names, Path, matrix, mismatch, names, pairs, refuse_together, refuse_unknown
+from ._plant import Plant
+from ._plant_results import Linearization, Ranking, Simulation, Validation
+from ._question import CONSTRAINTS, EFFORT, question
+from ._sources import load, refuse_to_replace
+
+PlantLike = Plant | Linearization | Path
+Values = Mapping[str, float]
+
+_OF_A_SEARCH = ("n", "top", "criterion", "method", "time_limit", "gap", *CONSTRAINTS)
+
+
+def linearize(
+    plant: PlantLike,
+    output: Path | None = None,
+    *,
+    set: Values | None = None,
+    free_inputs: Names | None = None,
+    range_check: bool = True,
+) -> Linearization:
+    """Finds a plant's optimum and active constraints, and the local model around it.
+
+    Args:
+        plant: A plant, or the path of its file.
+        output: A file to write the local model to.
+        set: Other values for parameters or nominal disturbances.
+        free_inputs: The inputs of the local model; by default the file's, or the first that can serve.
+        range_check: Whether to warn of active constraints that change within the disturbances' range.
+
+    Raises:
+        ValueError: If there is no optimum, or no freedom left at it.
+    """
+    refuse_to_replace(plant, output)
+    plant = _as_plant(plant, set, free_inputs, range_check)
+    result = Linearization._from(plant._local.outcome())
+    result.model = plant
+    if output is not None:
+        plant.save(output)
+    return result
+
+
+def validate(
+    plant: PlantLike,
+    subset: Names | None = None,
+    *,
+    H: Any = None,
+    gradient: bool = False,
+    monte_carlo: int | None = None,
+    seed: int = 0,
+    distribution: str | None = None,
+    scenario: str | Values | Mapping[str, Values] | Iterable[str | Values] | None = None,
+    all_scenarios: bool = False,
+    errors: bool = True,
+    cascade: Names | None = None,
+    show: Names | None = None,
+    set: Values | None = None,
+    free_inputs: Names | None = None,
+    **search: Any,
+) -> Any:
+    """Holds the controlled variables on the nonlinear plant, and compares the cost with the true optimum.
+
+    Without `scenario` or `monte_carlo`, each disturbance and each error goes to both its ends in turn.
+
+    Args:
+        plant: A plant, or the path of its file.
+        subset: The measurements. Without them or `gradient`, the winners of a search are ranked.
+        H: Your own, with columns in the order of `subset`.
+        gradient: Holds the cost's reduced gradient at zero, in place of measurements.
+        monte_carlo: How many scenarios to draw at random.
+        seed: The same seed gives the same draws, for any subset.
+        distribution: `box`, `ball` or `normal`.
+        scenario: One of the file's by name, values such as `{"X1": 5.1, "error:F3": 0.2}`, a list of
+            those, or a dict of values under names of your own.
+        all_scenarios: Runs all of the file's scenarios.
+        errors: Whether the extremes and the draws include measurement errors.
+        cascade: Limits to keep by letting a controlled variable give way: `"P2"`, or `"P2=c1"` to say which.
+        show: Variables whose values each scenario should list.
+        set: As for `linearize`.
+        free_inputs: As for `linearize`.
+        **search: `n`, `top` (5 by default), `combination`, `threads`, constraints and the like, as for `search`.
+
+    Returns:
+        A `Validation` for `subset` or `gradient`, and otherwise a `Ranking`.
+    """
+    refuse_unknown("validate", search, ["n", "top", "criterion", *EFFORT])
+    plant = _as_plant(plant, set, free_inputs)
+    if all_scenarios and not plant.scenarios:
+        raise ValueError("all_scenarios: the plant has none; list them under [scenarios]")
+    given = {
+        "top": 5,
+        **_structure(plant, subset, H, gradient, search),
+        "monte_carlo": monte_carlo,
+        "seed": seed,
+        "distribution": distribution or ("normal" if search.get("uncertainty") == "normal" else None),
+        "scenario": _scenarios(plant.scenarios if all_scenarios else None) + _scenarios(scenario),
+        "errors": errors,
+        "cascade": names("cascade", cascade),
+        "show": names("show", show),
+    }
+    with question(plant, given) as keywords:
+        return (Ranking if subset is None and not gradient else Validation)._of(plant._local.validate, keywords)
+
+
+def simulate(
+    plant: PlantLike,
+    subset: Names | None = None,
+    *,
+    H: Any = None,
+    gradient: bool = False,
+    duration: float | None = None,
+    step: Mapping[str, float | tuple[float, float] | Iterable[tuple[float, float]]] | None = None,
+    random: Mapping[str, float | tuple[float, float]] | None = None,
+    noise_interval: float | None = None,
+    noise: bool = True,
+    seed: int = 0,
+    tune: Mapping[str, float | tuple[float, float]] | None = None,
+    samples: int = 1000,
+    show: Names | None = None,
+    plot: Path | None = None,
+    output: Path | None = None,
+    set: Values | None = None,
+    free_inputs: Names | None = None,
+    **search: Any,
+) -> Simulation:
+    """Runs the plant's control loops in time. The loops and the defaults come from the plant file.
+
+    Args:
+        plant: A plant, or the path of its file.
+        subset: The measurements. Without them or `gradient`, those that a search finds.
+        H: Your own, with columns in the order of `subset`.
+        gradient: Holds the cost's reduced gradient at zero, in place of measurements.
+        duration: How long to run, in the time unit of the derivatives.
+        step: For each disturbance a list of `(time, value)`, one such pair, or a value from time 0.
+        random: For each disturbance the interval between draws, or `(interval, lag)`. Either this or `step`
+            replaces all the file's changes of disturbances.
+        noise_interval: The time between new errors of each sensor.
+        noise: False leaves out the noise that the file asks for.
+        seed: The same seed gives the same disturbances and noise, for any subset.
+        tune: For each loop another gain, or `(gain, integral time)`.
+        samples: How many intervals to record values at the ends of.
+        show: Further variables to record.
+        plot: An SVG file to draw the run in.
+        output: A CSV file for the samples.
+        set: As for `linearize`.
+        free_inputs: As for `linearize`.
+        **search: `n`, `combination`, constraints and the like, as for `search`.
+    """
+    refuse_unknown("simulate", search, ["n", "criterion", *EFFORT])
+    refuse_to_replace(plant, plot, output)
+    plant = _as_plant(plant, set, free_inputs)
+    given = {
+        **_structure(plant, subset, H, gradient, search),
+        "duration": duration,
+        "step": None if step is None else [(name, *at) for name, steps in pairs("step", step) for at in _steps(steps)],
+        "random": None if random is None else _settings("random", random),
+        "noise_interval": noise_interval,
+        "noise": noise,
+        "seed": seed,
+        "tune": _settings("tune", tune),
+        "samples": samples,
+        "show": names("show", show),
+    }
+    with question(plant, given) as keywords:
+        result = Simulation._of(plant._local.simulate, keywords)
+    if plot is not None:
+        result._write(plot, result.to_svg())
+    if output is not None:
+        result._write(output, result.render("csv"))
+    return result
+
+
+def _as_plant(plant: PlantLike, set: Values | None, free_inputs: Names | None, range_check: bool = False) -> Plant:
+    found: object = plant.model if isinstance(plant, Linearization) else plant
+    if isinstance(found, (str, os.PathLike)):
+        if text := _core.read_plant(found, {}):
+            return Plant(text, set=set, free_inputs=free_inputs, range_check=range_check, path=found)
+        found = load(found)
+    if not isinstance(found, Plant):
+        raise mismatch("plant", found, "a plant's equations; a local model goes to evaluate or search")
+    return found._again(set, free_inputs, range_check) if set or free_inputs is not None or range_check else found
+
+
+def _structure(plant: Plant, subset: Names | None, H: Any, gradient: bool, search: dict[str, Any]) -> dict[str, Any]:
+    chosen = names("subset", subset, plant.measurements)
+    if H is not None and chosen is None:
+        raise ValueError("H needs subset, to name its columns")
+    given = {**search, "subset": chosen, "H": matrix(H, chosen or []), "gradient": gradient or None}
+    refuse_together(given, "subset", *_OF_A_SEARCH)
+    refuse_together(given, "gradient", "subset", "combination", *_OF_A_SEARCH)
+    refuse_together(given, "H", "combination")
+    return given
+
+
+def _scenarios(given: Any) -> list[tuple[str, list[tuple[str, Any]] | None]]:
+    if given is None:
+        return []
+    if isinstance(given, str):
+        return [(given, None)]
+    if not hasattr(given, "items"):
+        if not isinstance(given, Iterable):
+            raise mismatch("scenario", given, "a name, a dict or a list of those")
+        return [scenario for item in given for scenario in _scenarios(item)]
+    entries = list(given.items())
+    if entries and all(hasattr(values, "items") for _, values in entries):
+        return [(str(name), list(values.items())) for name, values in entries]
+    return [(",".join(f"{name}={value}" for name, value in entries) or "nominal", entries)]
+
+
+def _steps(given: Any) -> list[Any]:
+    if not isinstance(given, Iterable):
+        return [(0, given)]
+    steps = list(given)
+    return steps if all(isinstance(step, Iterable) for step in steps) else [steps]
+
+
+def _settings(key: str, given: Mapping[str, Any] | None) -> list[tuple[Any, ...]]:
+    return [(name, *value) if isinstance(value, Iterable) else (name, value, None) for name, value in pairs(key, given)]

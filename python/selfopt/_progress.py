@@ -1,0 +1,59 @@
+"""How a running search stands."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from ._options import mismatch
+
+
+class Progress(NamedTuple):
+    """What a `progress` callback gets. Losses are in the criterion's units."""
+
+    n: int
+    best: float
+    lower_bound: float
+    gap: float
+    nodes: int
+    seconds: float
+
+    def __str__(self) -> str:
+        rate = self.nodes / max(self.seconds, 1e-9)
+        return f"n = {self.n}: best {self.best:.6g}, gap {self.gap:.2%}, {rate:,.0f} nodes/s, {self.seconds:.0f} s"
+
+
+Watcher = bool | Callable[[Progress], object] | None
+
+_QUIET_SECONDS = 1.0
+
+
+@contextmanager
+def reporting(progress: Watcher) -> Iterator[Callable[..., object] | None]:
+    """The callback for the engine. By default a long search shows a line in a terminal or a notebook."""
+    if callable(progress):
+        yield lambda *fields: progress(Progress(*fields))
+        return
+    if progress is not None and not isinstance(progress, bool):
+        raise mismatch("progress", progress, "True, False or a function")
+    width = 0
+
+    def show(*fields: Any) -> None:
+        nonlocal width
+        standing = Progress(*fields)
+        if progress or (standing.seconds >= _QUIET_SECONDS and _is_watched()):
+            line = str(standing).ljust(width)
+            width = len(line)
+            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield None if progress is False else show
+    finally:
+        if width:
+            print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
+
+
+def _is_watched() -> bool:
+    return sys.stderr is not None and (sys.stderr.isatty() or type(sys.stderr).__module__.startswith("ipykernel"))

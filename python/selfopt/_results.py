@@ -1,0 +1,172 @@
+"""The results of the commands that take a linear model. Attributes are named for the JSON's fields."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from . import _plots
+from ._record import Record, Result, Row, optional
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+    from ._values import Array
+
+
+class ControlledVariable(Record):
+    """One row of `H`, split into the sensors' terms and the setpoint's feedforward terms."""
+
+    terms: dict[str, float]
+    feedforward: dict[str, float]
+    nominal_setpoint: float | None
+    constant: float | None
+
+
+class Selection(Record):
+    """A subset and what holding `c = H y` constant on it loses. Without `Juu` the losses are NaN."""
+
+    measurements: list[str]
+    indices: list[int]
+    average_loss: float
+    worst_loss: float
+    score: float
+    cost: float | None
+    H: Array
+    controlled_variables: list[ControlledVariable]
+
+    def H_frame(self) -> pd.DataFrame:
+        """`H` with a row for each controlled variable and a column for each measurement."""
+        index = [f"c{row + 1}" for row in range(len(self.H))]
+        frame: pd.DataFrame = optional("pandas").DataFrame(self.H, index=index, columns=self.measurements)
+        return frame
+
+    def _row(self) -> Row:
+        figures = {name: getattr(self, name) for name in ("average_loss", "worst_loss", "score", "cost")}
+        return {"measurements": tuple(self.measurements), **figures}
+
+
+class SearchResult(Result):
+    """The best subsets of one size. `status` is optimal, time_limit, interrupted or infeasible."""
+
+    _tabular = True
+
+    criterion: str
+    uncertainty: str
+    n: int
+    status: str
+    lower_bound: float
+    gap: float
+    nodes: int
+    seconds: float
+    conflict: str | None
+    results: list[Selection]
+
+    @property
+    def best(self) -> Selection | None:
+        """The first of `results`, if there is one."""
+        return self.results[0] if self.results else None
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws a bar for each subset's score."""
+        bars = [(", ".join(selection.measurements), selection.score) for selection in self.results]
+        return _plots.bars(ax, bars, _plots.score_label(self.criterion))
+
+    def _rows(self) -> list[Row]:
+        return [{"rank": rank, **selection._row()} for rank, selection in enumerate(self.results, 1)]
+
+    def _columns(self) -> list[str]:
+        return ["rank", "measurements", "average_loss", "worst_loss", "score", "cost"]
+
+    def _remarks(self) -> list[str]:
+        return self.notes + ([self.conflict] if self.conflict else [])
+
+
+class Curve(Result):
+    """A search for each size, and for each criterion if several were asked for."""
+
+    _tabular = True
+
+    sizes: list[SearchResult]
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws the best score against the size. An unproved point is hollow, with a line down to its bound."""
+        return _plots.curve(ax, self.sizes)
+
+    def to_svg(self) -> str:
+        """The picture of `selfopt curve --plot`, which needs no matplotlib."""
+        return self._outcome.svg() or ""
+
+    def _parts(self) -> list[Result]:
+        return list(self.sizes)
+
+    def _rows(self) -> list[Row]:
+        return [
+            {"n": size.n, "criterion": size.criterion, **row, "status": size.status, "gap": size.gap}
+            for size in self.sizes
+            for row in size._rows() or [dict.fromkeys(size._columns())]
+        ]
+
+
+class LossSource(Record):
+    """What one disturbance, or one sensor's error, adds to the loss."""
+
+    name: str
+    average_loss: float
+    share: float
+    worst_direction: float
+    gradient_sensitivity: float
+
+
+class SensorFailure(Record):
+    """The losses when one sensor is lost and the optimal `H` is recomputed."""
+
+    name: str
+    average_loss: float
+    worst_loss: float
+
+
+class Evaluation(Result, Selection):
+    """One subset in detail."""
+
+    uncertainty: str
+    combination: str
+    exact_worst_loss: float | None
+    optimal: Selection
+    disturbances: list[LossSource]
+    errors: list[LossSource]
+    failures: list[SensorFailure]
+    F: Array
+    condition_number: float
+    msv_score: float
+    gradient_score: float
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws where the average loss comes from."""
+        bars = [(f"disturbance {source.name}", source.average_loss) for source in self.disturbances]
+        bars += [(f"error in {source.name}", source.average_loss) for source in self.errors]
+        return _plots.bars(ax, sorted(bars, key=lambda bar: -bar[1]), "Part of the average loss")
+
+    def _rows(self) -> list[Row]:
+        kinds = (("disturbance", self.disturbances), ("error", self.errors))
+        return [{"kind": kind, **vars(source)} for kind, sources in kinds for source in sources]
+
+
+class Verification(Result):
+    """One question answered by branch and bound and by enumeration."""
+
+    agrees: bool
+    search: SearchResult
+    enumeration: SearchResult
+    textbook: list[Any] | None
+
+    def _parts(self) -> list[Result]:
+        return [self.search, self.enumeration]
+
+    def _rows(self) -> list[Row]:
+        answers = (("branch and bound", self.search), ("enumeration", self.enumeration))
+        return [
+            {"method": method, **row, "nodes": answer.nodes, "seconds": answer.seconds}
+            for method, answer in answers
+            for row in answer._rows()
+        ]

@@ -1,0 +1,91 @@
+"""Models from files and generators, and to files."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from . import _core
+from ._model import Model
+from ._options import Path, mismatch, names, pairs, refuse_unknown
+from ._plant import Plant
+from ._plant_results import Linearization
+
+ModelLike = Model | Linearization | Path
+
+_FAMILIES: dict[str, dict[str, Any]] = {
+    "evaporator": {},
+    "column": {"stages": 41},
+    "random": {"ny": 40, "nu": 3, "nd": 3},
+    "ill-conditioned": {"ny": 40, "nu": 3, "nd": 3, "flaw": None},
+    "twins": {"distinct": 15, "copies": 2, "nu": 3, "nd": 3},
+}
+
+
+def load(path: Path, *, map: Mapping[str, str] | None = None, encoding: str | None = None) -> Model:
+    """Reads a model from .toml, .json, .mat, .npz, .xlsx, .csv or a folder of CSV files, or a `Plant` from its TOML.
+
+    Args:
+        path: The file or folder.
+        map: Keys that the file has under other names, such as `{"Gy": "gains"}`.
+        encoding: The code page of a text file, if it is not detected.
+
+    Raises:
+        OSError: If the file cannot be read.
+        ValueError: If it is not a usable model.
+    """
+    keywords = {"map": pairs("map", map), "encoding": encoding}
+    text = _core.read_plant(path, keywords)
+    return Plant(text, path=path) if text else Model._from(_core.load(path, keywords))
+
+
+def as_model(model: ModelLike) -> Model:
+    if isinstance(model, Model):
+        return model
+    if isinstance(model, Linearization):
+        return model.model
+    if isinstance(model, (str, os.PathLike)):
+        return load(model)
+    raise TypeError(f"model: found {type(model).__name__}; expected a selfopt.Model, a selfopt.Plant or a path")
+
+
+def refuse_to_replace(source: object, *outputs: Path | None) -> None:
+    """Refuses, before any work is done, to write over the file that the work starts from."""
+    path = getattr(getattr(source, "model", source), "_path", source)
+    if isinstance(path, (str, os.PathLike)) and os.path.exists(path):
+        for output in outputs:
+            if output is not None and os.path.exists(output) and os.path.samefile(path, output):
+                raise ValueError(f"{os.fspath(output)}: it is the input itself; expected another file to write")
+
+
+def generate(family: str, *, seed: int = 0, prices: bool = False, sections: int = 0, **shape: Any) -> Model:
+    """An example model, or a seeded test plant of any size.
+
+    Args:
+        family: `evaporator`; `column` (stages); `random` (ny, nu, nd); `ill-conditioned` (ny, nu, nd, flaw);
+            or `twins` (distinct, copies, nu, nd).
+        seed: The seed of everything random.
+        prices: Gives each sensor a random price from 1 to 10.
+        sections: Splits the sensors, in order, into this many groups: section1, section2, ...
+        **shape: The family's own keywords, with the defaults of the command line.
+    """
+    family = str(family).replace("_", "-")
+    if family not in _FAMILIES:
+        raise mismatch("family", family, f"one of {', '.join(_FAMILIES)}")
+    refuse_unknown("generate", shape, ["seed", "prices", "sections", *_FAMILIES[family]])
+    keywords = {**_FAMILIES[family], **shape, "seed": seed, "prices": prices, "sections": sections}
+    return Model._from(_core.generate(family, {**keywords, "flaw": names("flaw", shape.get("flaw"))}))
+
+
+def convert(model: ModelLike, output: Path, *, format: str | None = None) -> None:
+    """Writes a model in the format that `format`, or the name of `output`, asks for."""
+    refuse_to_replace(model, output)
+    as_model(model).save(output, format=format)
+
+
+def save_template(output: Path, *, ny: int = 10, nu: int = 2, nd: int = 3) -> None:
+    """Writes a blank model to fill in, as .xlsx, .csv or a folder/ of CSV files. It never replaces a file."""
+    if os.path.isfile(output) or (os.path.isdir(output) and os.listdir(output)):
+        raise FileExistsError(f"{os.fspath(output)}: it exists already; expected a new name")
+    _core.save_template(output, {"ny": ny, "nu": nu, "nd": nd})
