@@ -36,7 +36,7 @@ function [loss, subsets, H, info] = selfopt_search(Gy, Gyd, Juu, Jud, Wd, Wn, va
   stem = tempname();
   files = {[stem '.mat'], [stem '.json'], [stem '.log']};
   cleanup = onCleanup(@() remove(files)); %#ok<NASGU>
-  save('-v6', files{1}, '-struct', 'model');
+  save(files{1}, '-struct', 'model', '-v6');
   words = cellfun(@quoted, [{binary, 'search', files{1}, '--format=json'}, flags], 'UniformOutput', false);
   [status, ~] = system([strjoin(words, ' ') ' >' quoted(files{2}) ' 2>' quoted(files{3})]);
   messages = strtrim(regexprep(strrep(contents(files{3}), [files{1} ': '], ''), '^error: ', '', 'lineanchors'));
@@ -49,7 +49,7 @@ function [loss, subsets, H, info] = selfopt_search(Gy, Gyd, Juu, Jud, Wd, Wn, va
   end
   [loss, subsets, H, info] = read_answer(jsondecode(json));
   if status == 3
-    warning('selfopt:unproved', 'the search stopped early; the best so far is within %.3g%% of optimal', 100 * info.gap);
+    warning('selfopt:unproved', 'the search stopped early, with a gap of %.3g%%', 100 * info.gap);
   end
   for line = regexp(messages, '(?<=^warning: )[^\r\n]*', 'match', 'lineanchors')
     warning('selfopt:warning', '%s', line{1});
@@ -158,7 +158,7 @@ function value = numbers(name, value)
     error('selfopt:option', '%s: expected real numbers', name);
   end
   % A large Wn is usually diagonal, and must not be written out in full.
-  if strcmp(name, 'Wn') && size(value, 1) == size(value, 2) && isdiag(double(value))
+  if strcmp(name, 'Wn') && ~isscalar(value) && size(value, 1) == size(value, 2) && isdiag(double(value))
     value = abs(diag(value));
   end
   value = full(double(value));

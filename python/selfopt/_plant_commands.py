@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Literal, overload
 
 from . import _core
 from ._options import Names, Path, matrix, mismatch, names, pairs, refuse_together, refuse_unknown
@@ -48,6 +48,12 @@ def linearize(
     return result
 
 
+@overload
+def validate(plant: PlantLike, subset: Names, **options: Any) -> Validation: ...
+@overload
+def validate(plant: PlantLike, *, gradient: Literal[True], **options: Any) -> Validation: ...
+@overload
+def validate(plant: PlantLike, *, gradient: Literal[False] = False, **options: Any) -> Ranking: ...
 def validate(
     plant: PlantLike,
     subset: Names | None = None,
@@ -65,7 +71,7 @@ def validate(
     set: Values | None = None,
     free_inputs: Names | None = None,
     **search: Any,
-) -> Any:
+) -> Validation | Ranking:
     """Holds the controlled variables on the nonlinear plant, and compares the cost with the true optimum.
 
     Without `scenario` or `monte_carlo`, each disturbance and each error goes to both its ends in turn.
@@ -107,7 +113,9 @@ def validate(
         "show": names("show", show),
     }
     with question(plant, given) as keywords:
-        return (Ranking if subset is None and not gradient else Validation)._of(plant._local.validate, keywords)
+        if subset is None and not gradient:
+            return Ranking._of(plant._local.validate, keywords)
+        return Validation._of(plant._local.validate, keywords)
 
 
 def simulate(

@@ -92,6 +92,7 @@ def panels(time: Array, recorded: list[Series]) -> list[Axes]:
         else:
             panel += 1
             drawn[panel].plot(time, series.values, linewidth=1)
+            drawn[panel].ticklabel_format(axis="y", useOffset=False)
             drawn[panel].set_ylabel(literal(series.name))
     drawn[-1].set_xlabel("Time")
     figure.align_ylabels()

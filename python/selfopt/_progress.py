@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -38,13 +39,12 @@ def reporting(progress: Watcher) -> Iterator[Callable[..., object] | None]:
         return
     if progress is not None and not isinstance(progress, bool):
         raise mismatch("progress", progress, "True, False or a function")
-    width = 0
+    width, started = 0, time.monotonic()
 
     def show(*fields: Any) -> None:
         nonlocal width
-        standing = Progress(*fields)
-        if progress or (standing.seconds >= _QUIET_SECONDS and _is_watched()):
-            line = str(standing).ljust(width)
+        if progress or (time.monotonic() - started >= _QUIET_SECONDS and _is_watched()):
+            line = str(Progress(*fields)).ljust(width)
             width = len(line)
             print(f"\r{line}", end="", file=sys.stderr, flush=True)
 

@@ -185,15 +185,26 @@ class Result(Record):
 
 
 def html_table(rows: list[Row]) -> str:
-    """Leaves out empty columns, and most rows of a long table."""
+    """Leaves out the columns that say nothing, and most rows of a long table."""
     shown = rows[:_MOST_ROWS_SHOWN]
-    columns = [name for name in shown[0] if any(row[name] is not None for row in shown)]
+
+    def repeats_a_loss(row: Row) -> bool:
+        return any(math.isclose(row["score"], row[loss], rel_tol=1e-6) for loss in ("average_loss", "worst_loss"))
+
+    def tells(name: str, row: Row) -> bool:
+        if name in ("status", "gap"):
+            return bool(row["status"] != "optimal")
+        return row[name] is not None and not (name == "score" and repeats_a_loss(row))
+
+    columns = [name for name in shown[0] if any(tells(name, row) for row in shown)]
     is_text = {name: any(isinstance(row[name], (str, tuple)) for row in shown) for name in columns}
 
     def cell(tag: str, name: str, value: Any) -> str:
         text = f"{value:.5g}" if isinstance(value, float) else ", ".join(value) if isinstance(value, tuple) else value
         side = "left" if is_text[name] else "right"
-        return f'<{tag} style="text-align:{side}">{html.escape("" if text is None else str(text))}</{tag}>'
+        return (
+            f'<{tag} style="text-align:{side};padding:2px 8px">{html.escape("" if text is None else str(text))}</{tag}>'
+        )
 
     head = "".join(cell("th", name, name) for name in columns)
     body = "".join(f"<tr>{''.join(cell('td', name, row[name]) for name in columns)}</tr>" for row in shown)

@@ -5,6 +5,7 @@ import math
 import os
 import signal
 
+import dask
 import pytest
 import selfopt
 from conftest import scores, wait_until
@@ -142,7 +143,8 @@ def test_a_worker_is_killed_mid_search(client, expected, short_slices, midway):
         # Stopped first, so that it dies holding a task.
         os.kill(pid, signal.SIGSTOP)
         try:
-            search._deal(math.inf)
+            with dask.annotate(workers=[address], allow_other_workers=True):
+                search._deal(math.inf)
             wait_until(lambda: client.processing()[address])
             killed.append(search.nodes)
         finally:
