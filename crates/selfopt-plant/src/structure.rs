@@ -62,6 +62,8 @@ pub(crate) struct Resolved {
     pub readings: Vec<Reading>,
     /// With no columns for the gradient.
     pub h: Array2<f64>,
+    /// How the controlled variables move with the free inputs: `H Gy`.
+    pub gain: Array2<f64>,
     /// How the free inputs have to move for one unit of each controlled variable: `(H Gy)^-1`.
     pub inverse_gain: Array2<f64>,
     /// How the controlled variables' optimal values move with the disturbances: `H F`.
@@ -107,7 +109,7 @@ impl Resolved {
         let inverse_gain = inverse(&gain).ok_or_else(|| {
             PlantError::option("subset", format!("holding {} does not fix every free input", wording::list(names)))
         })?;
-        Ok(Self { readings, h: h.to_owned(), inverse_gain, drift })
+        Ok(Self { readings, h: h.to_owned(), gain, inverse_gain, drift })
     }
 
     pub fn is_gradient(&self) -> bool {

@@ -45,7 +45,7 @@ impl Integrator {
 
     /// Takes one step from `time` towards `end`, and returns the time reached, if any step succeeds.
     pub fn advance(&mut self, system: &mut impl Dynamics, point: &mut Vec<f64>, time: f64, end: f64) -> Option<f64> {
-        let least = (1e-10 * (end - time)).max(1e-15 * end);
+        let least = 4.0 * f64::EPSILON * end;
         loop {
             let steps = ((end - time) / self.length).ceil().max(1.0);
             let length = (end - time) / steps;
@@ -91,9 +91,14 @@ impl Integrator {
             self.newton.solve(&mut step, &mut point).ok()?;
             changes.push(self.states.iter().map(|&(_, place)| (point[place] - base[place]) / DIAGONAL).collect());
         }
-        let error = largest(self.states.iter().enumerate().map(|(state, &(_, place))| {
-            combined(&ERROR_WEIGHTS, &changes, state) / (TOLERANCE * point[place].abs().max(self.newton.typical[place]))
-        }));
+        // The estimate of order three is not L-stable, so it passes through one more implicit step (Shampine's filter).
+        let (mut residuals, mut errors) = (vec![0.0; system.count()], base);
+        for (state, &(row, _)) in self.states.iter().enumerate() {
+            residuals[row] = combined(&ERROR_WEIGHTS, &changes, state) / (DIAGONAL * length);
+        }
+        self.newton.factors.correction(&mut residuals, &mut errors);
+        let allowed = |place: usize| TOLERANCE * point[place].abs().max(self.newton.typical[place]);
+        let error = largest(self.states.iter().map(|&(_, place)| errors[place] / allowed(place)));
         Some((point, error))
     }
 }

@@ -7,6 +7,7 @@ mod integrator;
 mod newton;
 mod quadratic;
 mod relaxation;
+mod stability;
 
 pub(crate) use self::cholesky::Cholesky;
 pub(crate) use self::continuation::continuation;
@@ -15,6 +16,7 @@ pub(crate) use self::integrator::{Dynamics, Integrator};
 pub(crate) use self::newton::{Equations, Newton, Stuck};
 pub(crate) use self::quadratic::{Inequality, Quadratic};
 pub(crate) use self::relaxation::relax;
+pub(crate) use self::stability::is_stable;
 
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()

@@ -2,11 +2,12 @@
 //!
 //! With `e` the setpoint less the reading, a loop wants `v = nominal + gain e + I` and gives `u`, which is
 //! `v` within its limits. `dI/dt = gain e / integral_time + (u - v) / tracking_time`.
+//! Loops that tune themselves also share `u - v`, so that at a limit the others settle where the local loss is least.
 
 use super::SeriesKind;
 use super::circuit::Circuit;
 use super::recorder::Probe;
-use super::variables::{Variables, decoupled, loops_of};
+use super::variables::{Decoupling, Variables, loops_of};
 use crate::definition::{Controlled, Definition, Loop, Manipulated, Tuning};
 use crate::graph::{Binary, Node};
 use crate::steady::Row;
@@ -17,6 +18,23 @@ pub(super) struct Controllers {
     pub probes: Vec<Probe>,
     /// For each loop, by how much its limits cut its output.
     pub cuts: Vec<Node>,
+}
+
+/// One loop, all but the derivative of its integral.
+#[derive(Clone, Copy)]
+struct Wired {
+    above_setpoint: Node,
+    output: Node,
+    /// By how much the limits change the output.
+    cut: Node,
+    integral: Option<Integral>,
+}
+
+#[derive(Clone, Copy)]
+struct Integral {
+    place: usize,
+    rate: f64,
+    tracking_rate: f64,
 }
 
 /// Closes every loop of the plant file.
@@ -31,24 +49,24 @@ pub(super) fn close(
     let outermost = loops_of(loops, local.model.nu())?;
     let Variables { offsets, mut probes } = Variables::new(circuit, local, structure);
     let manipulated: Vec<Node> = outermost.iter().map(|k| moved_by(plant, &loops[*k])).collect();
-    let distances = decoupled(circuit, structure, &offsets, &manipulated);
+    let decoupling = Decoupling::new(circuit, structure, &offsets, &manipulated);
 
-    let (mut outputs, mut cuts) = (vec![None; loops.len()], vec![None; loops.len()]);
+    let mut wired: Vec<Option<Wired>> = vec![None; loops.len()];
     let outer_of = |k: usize| loops.iter().position(|outer| outer.manipulates == Manipulated::SetpointOf(k));
     let mut order: Vec<usize> = (0..loops.len()).collect();
     order.sort_by_cached_key(|k| std::iter::successors(Some(*k), |k| outer_of(*k)).count());
     for k in order {
         let one = &loops[k];
-        let above_setpoint = match (one.controls, tunings[k], &distances) {
+        let above_setpoint = match (one.controls, tunings[k], &decoupling) {
             (Controlled::Variable(j), Tuning::Given { .. }, _) => offsets[j],
-            (Controlled::Variable(j), Tuning::Automatic { .. }, Some(distances)) => distances[j],
+            (Controlled::Variable(j), Tuning::Automatic { .. }, Some(decoupling)) => decoupling.distances[j],
             (Controlled::Variable(_), ..) => {
                 let problem = "what the controlled variables' loops manipulate cannot move freely while the active constraints are held";
                 return Err(PlantError::at(one.line, problem));
             }
             (Controlled::Expression(node), ..) => {
                 let nominal = circuit.at_optimum.value(node);
-                let setpoint = outer_of(k).and_then(|outer| outputs[outer]);
+                let setpoint = outer_of(k).and_then(|outer| Some(wired[outer]?.output));
                 let setpoint = setpoint.unwrap_or_else(|| circuit.graph.constant(one.setpoint.unwrap_or(nominal)));
                 probes.push((one.controls_text.clone(), SeriesKind::Controlled, node));
                 probes.push((format!("{} setpoint", one.controls_text), SeriesKind::Setpoint, setpoint));
@@ -60,15 +78,28 @@ pub(super) fn close(
                 circuit.graph.binary(Binary::Subtract, reading, setpoint)
             }
         };
-        let [output, cut] = controller(circuit, one, tunings[k], above_setpoint);
-        (outputs[k], cuts[k]) = (Some(output), Some(cut));
+        let output = wired[k].insert(controller(circuit, one, tunings[k], above_setpoint)).output;
         if let Manipulated::Input(place) = one.manipulates {
             let mismatch = circuit.graph.binary(Binary::Subtract, plant.graph.variable(place), output);
             circuit.rows.push(Row::Node(mismatch));
             circuit.movable[place] = 1.0;
         }
     }
-    Ok(Controllers { probes, cuts: cuts.into_iter().flatten().collect() })
+    let wired: Vec<Wired> = wired.into_iter().flatten().collect();
+    let automatic = |k: usize| matches!(tunings[k], Tuning::Automatic { .. }).then_some(wired[k].integral).flatten();
+    for (k, own) in wired.iter().enumerate() {
+        let Some(integral) = own.integral else { continue };
+        let mut terms = vec![(-integral.rate, own.above_setpoint), (integral.tracking_rate, own.cut)];
+        if let (Controlled::Variable(j), Some(decoupling), Some(_)) = (loops[k].controls, &decoupling, automatic(k)) {
+            for (share, other) in decoupling.compensation.row(j).iter().zip(&outermost).filter(|(_, o)| **o != k) {
+                let weight = |theirs: Integral| share * integral.rate * theirs.tracking_rate / theirs.rate;
+                terms.extend(automatic(*other).map(|theirs| (weight(theirs), wired[*other].cut)));
+            }
+        }
+        let derivative = circuit.graph.linear(0.0, terms);
+        circuit.integrate(integral.place, derivative);
+    }
+    Ok(Controllers { probes, cuts: wired.iter().map(|own| own.cut).collect() })
 }
 
 fn tunings(plant: &Definition, given: &[LoopTuning]) -> Result<Vec<Tuning>, PlantError> {
@@ -99,8 +130,7 @@ fn moved_by(plant: &Definition, one: &Loop) -> Node {
     }
 }
 
-/// The loop's output, and by how much the limits cut it.
-fn controller(circuit: &mut Circuit<'_>, one: &Loop, tuning: Tuning, above_setpoint: Node) -> [Node; 2] {
+fn controller(circuit: &mut Circuit<'_>, one: &Loop, tuning: Tuning, above_setpoint: Node) -> Wired {
     let plant = &*circuit.nominal.plant.0;
     let moved = moved_by(plant, one);
     let nominal = circuit.at_optimum.value(moved);
@@ -133,10 +163,10 @@ fn controller(circuit: &mut Circuit<'_>, one: &Loop, tuning: Tuning, above_setpo
             .fold(output, |u, bound| circuit.graph.binary(clamp, u, bound));
     }
     let cut = circuit.graph.binary(Binary::Subtract, output, wanted);
-    if let Some(((rate, tracking_time), (_, place))) = integral.zip(memory) {
-        let tracking = 1.0 / one.tracking_time.unwrap_or(tracking_time);
-        let derivative = circuit.graph.linear(0.0, [(-rate, above_setpoint), (tracking, cut)]);
-        circuit.integrate(place, derivative);
-    }
-    [output, cut]
+    let integral = integral.zip(memory).map(|((rate, tracking_time), (_, place))| Integral {
+        place,
+        rate,
+        tracking_rate: 1.0 / one.tracking_time.unwrap_or(tracking_time),
+    });
+    Wired { above_setpoint, output, cut, integral }
 }

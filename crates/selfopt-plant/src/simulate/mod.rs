@@ -17,7 +17,7 @@ use self::recorder::{Probe, Recorder};
 pub use self::result::{Excursion, Series, SeriesKind, Simulation};
 use self::signals::Signal;
 use crate::definition::Definition;
-use crate::numerics::{Dynamics, Equations, Integrator, Newton};
+use crate::numerics::{Dynamics, Equations, Integrator, Newton, is_stable};
 use crate::steady::System;
 use crate::structure::Resolved;
 use crate::{Linearization, PlantError, PlantErrorKind, Structure, wording};
@@ -80,7 +80,9 @@ impl Linearization {
         let mut system = System::new(&circuit.graph, []);
         system.regulation = resolved.is_gradient().then_some(&self.nominal.regulation);
         circuit.rows.iter().for_each(|row| system.push(*row));
-        let integrator = Integrator::new(Newton::new(circuit.movable, circuit.typical), circuit.states);
+        let mut newton = Newton::new(circuit.movable, circuit.typical);
+        let stable = is_stable(&mut newton, &mut system, &circuit.states, &circuit.start, duration / 1000.0);
+        let integrator = Integrator::new(newton, circuit.states);
         let closed = ClosedLoop { system, signals: circuit.signals };
         let end = run(closed, integrator, circuit.start, &mut recorder, options, duration)?;
 
@@ -89,6 +91,7 @@ impl Linearization {
             structure: structure.clone(),
             total_cost: mean_cost * duration / plant.cost_period,
             mean_cost,
+            stable,
             excursions: recorder.excursions(),
             saturated: recorder.saturated(),
             time: recorder.time,

@@ -12,6 +12,9 @@ pub struct Simulation {
     pub total_cost: f64,
     /// The time average of the cost.
     pub mean_cost: f64,
+    /// Whether small deviations from the nominal optimum die out, or at least do not grow. `None` if that is
+    /// unknown, as it is beyond 300 states.
+    pub stable: Option<bool>,
     /// The times of the samples, from 0 to the duration. A sample at a step has the values just before it.
     pub time: Vec<f64>,
     /// What was recorded at those times, free of noise.

@@ -77,19 +77,27 @@ pub(super) fn loops_of(loops: &[Loop], count: usize) -> Result<Vec<usize>, Plant
     (0..count).map(find).collect()
 }
 
-/// How far each of `manipulated` is from where it would put every controlled variable at its setpoint,
-/// by the steady-state gains. Loops that act on these have unit gain and do not interact.
-pub(super) fn decoupled(
-    circuit: &mut Circuit<'_>,
-    structure: &Resolved,
-    offsets: &[Node],
-    manipulated: &[Node],
-) -> Option<Vec<Node>> {
-    let gains: Vec<Vec<f64>> = manipulated.iter().map(|node| circuit.gains(*node)).collect();
-    let gains = Array2::from_shape_fn((gains.len(), gains.len()), |(i, j)| gains[i][j]);
-    inverse(&gains)?;
-    let weights = gains.dot(&structure.inverse_gain);
-    let combine =
-        |row: ndarray::ArrayView1<'_, f64>| circuit.graph.linear(0.0, row.iter().copied().zip(offsets.iter().copied()));
-    Some(weights.rows().into_iter().map(combine).collect())
+/// What loops that tune themselves act on.
+pub(super) struct Decoupling {
+    /// How far what each loop moves is from where it would put every controlled variable at its setpoint,
+    /// by the steady-state gains. Loops that act on these have unit gain and do not interact.
+    pub distances: Vec<Node>,
+    /// Column `k` says where the others are best put, for each unit that a limit keeps loop `k` from its goal.
+    pub compensation: Array2<f64>,
+}
+
+impl Decoupling {
+    /// `None` if `manipulated` cannot move freely.
+    pub fn new(circuit: &mut Circuit<'_>, structure: &Resolved, offsets: &[Node], manipulated: &[Node]) -> Option<Self> {
+        let gains: Vec<Vec<f64>> = manipulated.iter().map(|node| circuit.gains(*node)).collect();
+        let gains = Array2::from_shape_fn((gains.len(), gains.len()), |(i, j)| gains[i][j]);
+        inverse(&gains)?;
+        let compliance = gains.dot(&inverse(&circuit.nominal.juu)?).dot(&gains.t());
+        let weights = gains.dot(&structure.inverse_gain);
+        let combine = |row: ndarray::ArrayView1<'_, f64>| {
+            circuit.graph.linear(0.0, row.iter().copied().zip(offsets.iter().copied()))
+        };
+        let distances = weights.rows().into_iter().map(combine).collect();
+        Some(Self { distances, compensation: &compliance / &compliance.diag() })
+    }
 }

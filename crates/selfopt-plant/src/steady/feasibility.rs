@@ -4,15 +4,19 @@ use super::Failure;
 use super::surface::{Chart, Sample, Surface};
 use crate::numerics::{Cholesky, Inequality, Quadratic};
 
-/// A better point, or the limits that are in conflict at this one.
-pub(super) fn step(surface: &mut Surface<'_>, chart: &Chart) -> Result<Sample, Failure> {
+/// A better point, or the limits that are in conflict at this one. Each violation is measured against
+/// its entry of `yardsticks`, which must stay the same from step to step, or the steps can go in a circle.
+pub(super) fn step(surface: &mut Surface<'_>, chart: &Chart, yardsticks: &[f64]) -> Result<Sample, Failure> {
     let worst = |sample: &Sample| {
-        sample.excesses.iter().zip(&chart.limit_scales).map(|(excess, scale)| excess / scale).fold(0.0, f64::max)
+        sample.excesses.iter().zip(yardsticks).map(|(excess, scale)| excess / scale).fold(0.0, f64::max)
     };
     let before = worst(&chart.here);
     // The last coordinate is the violation that is left.
-    let relaxed = |limit: &Inequality| Inequality { slope: [&limit.slope[..], &[-1.0]].concat(), value: limit.value };
-    let limits: Vec<Inequality> = chart.limits.iter().map(relaxed).collect();
+    let relaxed = |((limit, scale), yardstick): ((&Inequality, &f64), &f64)| Inequality {
+        slope: limit.slope.iter().map(|slope| slope * scale / yardstick).chain([-1.0]).collect(),
+        value: limit.value * scale / yardstick,
+    };
+    let limits: Vec<Inequality> = chart.limits.iter().zip(&chart.limit_scales).zip(yardsticks).map(relaxed).collect();
     let free = chart.gradient.len();
     let mut conflict = Vec::new();
     for caution in (-4..=3).map(|power| 100_f64.powi(power)) {
@@ -35,7 +39,7 @@ pub(super) fn step(surface: &mut Surface<'_>, chart: &Chart) -> Result<Sample, F
         for share in [1.0, 0.25].map(|share| share / longest.max(1.0)) {
             let promised = share * (before - solution.step[free]);
             match surface.moved(chart, &solution.step, share) {
-                Some(next) if before - worst(&next) > (0.1 * promised).max(1e-6 * before) => return Ok(next),
+                Some(next) if before - worst(&next) > (0.1 * promised).max(1e-4 * before) => return Ok(next),
                 _ => {}
             }
         }

@@ -9,6 +9,9 @@ use crate::numerics::{Quadratic, add_scaled, continuation, dot, largest};
 
 const ITERATIONS: usize = 500;
 
+/// How many steps may fail, or fall far short, while a limit is broken.
+const SETBACKS: usize = 5;
+
 /// The relative step that ends the search. The error left after it is about its square.
 const CONVERGED: f64 = 1e-8;
 
@@ -40,6 +43,7 @@ pub(crate) fn optimize(plant: &Definition, point: Vec<f64>, near: Option<&Optimu
     let mut here = surface.settle(point.clone()).ok_or(Failure::NoConvergence(point))?;
     let mut active = near.map(|near| near.active.clone()).unwrap_or_default();
     let (mut penalties, mut radius, mut last_length) = (vec![0.0; plant.limits.len()], 1.0, f64::INFINITY);
+    let (mut setbacks, mut yardsticks) = (0, None);
     for _ in 0..ITERATIONS {
         if let Some(place) = surface.has_run_away(&here.point) {
             return Err(Failure::Unbounded(place));
@@ -47,7 +51,13 @@ pub(crate) fn optimize(plant: &Definition, point: Vec<f64>, near: Option<&Optimu
         let chart = surface.chart(here.clone()).map_err(|_| Failure::NoConvergence(here.point.clone()))?;
         let hessian = surface.hessian(&chart, &active);
         let violated = chart.limits.iter().any(|limit| limit.value > 1e-10);
-        let subproblem = Subproblem::solve(&chart, &hessian, &active, radius).filter(|found| found.length() <= 4.0);
+        // Once the penalty has failed a few times, only a feasible point ends the lessening of the violation.
+        let restoring = violated && setbacks >= SETBACKS;
+        if !violated {
+            (setbacks, yardsticks) = (0, None);
+        }
+        let subproblem = if restoring { None } else { Subproblem::solve(&chart, &hessian, &active, radius) };
+        let subproblem = subproblem.filter(|found| found.length() <= 4.0);
         let stepped = subproblem.and_then(|subproblem| {
             active = subproblem.multipliers(&chart, &active);
             raise_penalties(&mut penalties, &chart, &subproblem.solution);
@@ -70,8 +80,13 @@ pub(crate) fn optimize(plant: &Definition, point: Vec<f64>, near: Option<&Optimu
                 }
                 radius = if share == 1.0 { 2.0 * radius } else { 2.0 * share * length }.clamp(1e-4, 1.0);
                 last_length = length;
+                setbacks += usize::from(violated && share < 0.1);
             }
-            None if violated => (here, active) = (feasibility::step(&mut surface, &chart)?, Vec::new()),
+            None if violated => {
+                let yardsticks = yardsticks.get_or_insert_with(|| chart.limit_scales.clone());
+                (here, active, radius) = (feasibility::step(&mut surface, &chart, yardsticks)?, Vec::new(), 1.0);
+                setbacks += 1;
+            }
             None => break,
         }
     }

@@ -37,7 +37,8 @@ impl Subproblem {
         };
         let stiffnesses: &[f64] = if active.is_empty() { &[0.0] } else { &[0.0, 1.0, 1e2, 1e4] };
         let convex = stiffnesses.iter().find_map(|times| Some((factor(times * size, 0.0)?, times * size)));
-        let stiffness = convex.as_ref().map_or(size, |(_, stiffness)| *stiffness);
+        // Otherwise the shift, which shortens the step, has only the curvature along the limits to make up for.
+        let stiffness = convex.as_ref().map_or(1e4 * size, |(_, stiffness)| *stiffness);
         let mut best = convex.and_then(|(factor, stiffness)| solve(factor, stiffness));
         let mut shift = 1e-8 * size;
         while best.as_ref().is_none_or(|best| best.length() > radius)

@@ -3,82 +3,92 @@
 //! An outer loop holds a controlled variable by moving the setpoint of an inner loop, and that setpoint
 //! saturates at a limit. So either the variable is at its setpoint and the limit is met, or the limit
 //! is held and the variable is off its setpoint on the side that pushes against the limit.
+//!
+//! With several controlled variables, what gives way matters. If the excess over the limit rises along
+//! `a` in the free inputs, the local loss is least when those move along `Juu^-1 a`, whatever the rows of `H`.
+
+use ndarray::Array1;
 
 use crate::definition::controlled_variable;
 use crate::graph::Sweep;
 use crate::linearize::Nominal;
-use crate::structure::Resolved;
+use crate::structure::{Resolved, inverse};
 use crate::{Cascade, PlantError, wording};
 
 /// One side of a protected constraint.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(super) struct Guard {
     pub limit: usize,
-    /// The controlled variable that gives way.
-    pub variable: usize,
-    /// How the limit's excess rises with that variable while the others are held.
-    pub slope: f64,
+    /// How the limit's excess rises with each controlled variable.
+    slopes: Array1<f64>,
+    /// How the controlled variables leave their setpoints, for each unit that this lowers the excess.
+    pub retreat: Array1<f64>,
 }
 
-/// The guards, and the cascades with their controlled variables named.
-pub(super) fn guards(
-    nominal: &Nominal,
-    structure: &Resolved,
-    cascades: &[Cascade],
-) -> Result<(Vec<Guard>, Vec<Cascade>), PlantError> {
+impl Guard {
+    /// How this guard's excess rises with one unit of the other's retreat.
+    pub fn response_to(&self, other: &Self) -> f64 {
+        self.slopes.dot(&other.retreat)
+    }
+}
+
+pub(super) fn guards(nominal: &Nominal, structure: &Resolved, cascades: &[Cascade]) -> Result<Vec<Guard>, PlantError> {
     let plant = &*nominal.plant.0;
     let refuse = |problem: String| PlantError::option("cascade", problem);
     let mut sweep = Sweep::new(&plant.graph);
     sweep.differentiate(&nominal.optimum.point);
-    let (mut guards, mut named) = (Vec::new(), Vec::new());
+    let mut guards = Vec::new();
     for cascade in cascades {
         let name = &cascade.constraint;
-        let matching = |i: &usize| plant.limits[*i].excess.label == *name || plant.limits[*i].quantity_text == *name;
-        if !(0..plant.limits.len()).any(|i| matching(&i)) {
-            let mut known: Vec<&str> =
-                plant.limits.iter().flat_map(|l| [&*l.excess.label, &*l.quantity_text]).collect();
-            known.sort_unstable();
-            known.dedup();
-            return Err(refuse(wording::unknown("limit", name, known)));
-        }
-        let inactive = |i: &usize| nominal.optimum.active.iter().all(|(active, _)| active != i);
-        let limits: Vec<usize> = (0..plant.limits.len()).filter(matching).filter(inactive).collect();
-        let mut slopes = Vec::new();
-        for limit in &limits {
+        for limit in inactive_sides(nominal, name).map_err(refuse)? {
             let by_input = nominal.directions.iter().map(|direction| {
                 sweep.follow(direction);
-                sweep.slope(plant.limits[*limit].excess.node)
+                sweep.slope(plant.limits[limit].excess.node)
             });
-            slopes.push(by_input.collect::<ndarray::Array1<f64>>().dot(&structure.inverse_gain));
+            guards.push(guard(nominal, structure, cascade, limit, by_input.collect()).map_err(refuse)?);
         }
-        let Some(first) = slopes.first() else {
-            return Err(refuse(format!("{name} is active at the optimum, so it is held already")));
-        };
-        // The limit's move for one unit of the square root of the loss.
-        let leverage = |j: &usize| {
-            let inputs = structure.inverse_gain.column(*j);
-            first[*j].abs() / inputs.dot(&nominal.juu.dot(&inputs)).sqrt()
-        };
-        let best = (0..first.len()).max_by(|a, b| leverage(a).total_cmp(&leverage(b))).unwrap_or(0);
-        let variable = match &cascade.gives_way {
-            Some(given) => controlled_variable(given).filter(|j| *j < first.len()).ok_or_else(|| {
-                refuse(format!(
-                    "found {}; expected a controlled variable, c1 to c{}",
-                    wording::quoted(given),
-                    first.len()
-                ))
-            })?,
-            None => best,
-        };
-        if leverage(&variable) <= 1e-10 * leverage(&best) {
-            return Err(refuse(format!("c{} does not move {name}, so giving way cannot protect it", variable + 1)));
-        }
-        guards.extend(limits.iter().zip(&slopes).map(|(&limit, slopes)| Guard {
-            limit,
-            variable,
-            slope: slopes[variable],
-        }));
-        named.push(Cascade::new(name).gives_way(format!("c{}", variable + 1)));
     }
-    Ok((guards, named))
+    Ok(guards)
+}
+
+fn inactive_sides(nominal: &Nominal, name: &str) -> Result<Vec<usize>, String> {
+    let limits = &nominal.plant.0.limits;
+    let named = |i: &usize| limits[*i].excess.label == name || limits[*i].quantity_text == name;
+    let mut sides: Vec<usize> = (0..limits.len()).filter(named).collect();
+    if sides.is_empty() {
+        let mut known: Vec<&str> = limits.iter().flat_map(|l| [&*l.excess.label, &*l.quantity_text]).collect();
+        known.sort_unstable();
+        known.dedup();
+        return Err(wording::unknown("limit", name, known));
+    }
+    sides.retain(|side| nominal.optimum.active.iter().all(|(active, _)| active != side));
+    if sides.is_empty() { Err(format!("{name} is active at the optimum, so it is held already")) } else { Ok(sides) }
+}
+
+fn guard(
+    nominal: &Nominal,
+    structure: &Resolved,
+    Cascade { constraint, gives_way }: &Cascade,
+    limit: usize,
+    by_input: Array1<f64>,
+) -> Result<Guard, String> {
+    let cheapest = inverse(&nominal.juu).map(|compliance| compliance.dot(&by_input));
+    let cheapest = cheapest.filter(|inputs| inputs.dot(&by_input) > 0.0);
+    let cheapest = cheapest.ok_or_else(|| format!("no free input moves {constraint}, so nothing can protect it"))?;
+    let (slopes, count) = (by_input.dot(&structure.inverse_gain), by_input.len());
+    let direction = match gives_way {
+        None => structure.gain.dot(&cheapest),
+        Some(given) => {
+            let j = controlled_variable(given).filter(|j| *j < count).ok_or_else(|| {
+                format!("found {}; expected a controlled variable, c1 to c{count}", wording::quoted(given))
+            })?;
+            // The square of the limit's move for one unit of loss, against the most that any direction gives.
+            let inputs = structure.inverse_gain.column(j);
+            if slopes[j].powi(2) / inputs.dot(&nominal.juu.dot(&inputs)) <= 1e-20 * cheapest.dot(&by_input) {
+                return Err(format!("c{} does not move {constraint}, so giving way cannot protect it", j + 1));
+            }
+            Array1::from_shape_fn(count, |i| f64::from(u8::from(i == j)))
+        }
+    };
+    Ok(Guard { limit, retreat: &direction / -slopes.dot(&direction), slopes })
 }

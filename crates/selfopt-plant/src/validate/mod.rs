@@ -89,7 +89,7 @@ impl Linearization {
             Ok(outcome(&held, case, optimum.clone(), shown))
         };
         let outcomes = cases.into_par_iter().zip(optima).map(solve).collect::<Result<_, PlantError>>()?;
-        Ok(Validation::new(structure.clone(), held.cascades, outcomes))
+        Ok(Validation::new(structure.clone(), options.cascades.clone(), outcomes))
     }
 }
 
@@ -146,8 +146,7 @@ fn describe(held: &Held<'_>, state: &SteadyState, shown: &[(String, Node)], outc
     outcome.gradient = reduction.map(|reduction| reduction.gradient).unwrap_or_default();
     outcome.cost = Some(sweep.value(plant.cost.node)).filter(|cost| cost.is_finite());
     outcome.values = shown.iter().map(|(name, node)| (name.clone(), sweep.value(*node))).collect();
-    outcome.held_at =
-        state.yielded.iter().flatten().map(|k| plant.limits[held.guards[*k].limit].text.clone()).collect();
+    outcome.held_at = held.held_at(state);
     outcome.violations = (plant.limits.iter().enumerate())
         .filter(|(i, _)| held.is_broken(*i, &sweep))
         .map(|(_, limit)| Violation { constraint: limit.text.clone(), value: sweep.value(limit.quantity) })

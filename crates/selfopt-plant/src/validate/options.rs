@@ -29,13 +29,13 @@ impl Scenario {
     }
 }
 
-/// A limit that an inner loop protects. While it binds, one controlled variable gives way.
+/// A limit that an inner loop protects. While it binds, the controlled variables give way.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Cascade {
     /// The name of a constraint or an input, or the expression that is limited.
     pub constraint: String,
-    /// The controlled variable, such as `c1`. By default the one that locally loses least by giving way.
+    /// The controlled variable, such as `c1`. By default all give way together, in the way that locally loses least.
     pub gives_way: Option<String>,
 }
 

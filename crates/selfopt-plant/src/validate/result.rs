@@ -11,7 +11,7 @@ use crate::{Cascade, Structure};
 pub struct Validation {
     /// What was held.
     pub structure: Structure,
-    /// The cascades, each with the controlled variable that gives way.
+    /// The limits that were protected.
     pub cascades: Vec<Cascade>,
     /// Every scenario, feasible or not.
     pub scenarios: Vec<Outcome>,

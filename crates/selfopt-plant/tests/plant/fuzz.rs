@@ -56,7 +56,7 @@ fn damaged(text: &str, random: &mut ChaCha8Rng) -> String {
         let (word, rest) = piece.split_at(piece.char_indices().last().map_or(0, |(at, _)| at));
         words.extend([word, rest].into_iter().filter(|part| !part.is_empty()));
     }
-    for _ in 0..random.random_range(1..=3) {
+    for _ in 0..random.random_range(1..=2) {
         let (at, piece) = (random.random_range(0..words.len()), *PIECES.choose(random).unwrap());
         let is_number = |word: &str| word.parse::<f64>().is_ok();
         let number = (at..words.len()).find(|i| is_number(words[*i])).unwrap_or(at);

@@ -2,7 +2,7 @@
 
 use ndarray::array;
 use selfopt_loss::{EvaluateOptions, evaluate};
-use selfopt_plant::{Scenario, Structure, ValidateOptions};
+use selfopt_plant::{Scenario, SimulateOptions, Structure, ValidateOptions};
 
 use crate::{assert_near, fixture, linearize, optimal, value};
 
@@ -77,6 +77,9 @@ fn cao_dynamic_ranking_with_the_pressure_held_at_its_limit() {
         gradient.total_cost
     );
     assert_near(gradient.total_cost, ratio, 20.0);
+    let low_feed = SimulateOptions::default().duration(300.0).random("X1", 6.0, 2.0).tune("economy", -1000.0, None);
+    let low_feed = (0..20).fold(low_feed, |run, k| run.step("F1", 3.0 * f64::from(k), 9.9 - 0.1 * f64::from(k)));
+    let gradient = local.simulate(&Structure::gradient(), &low_feed).unwrap();
     let lowest = |name: &str| gradient.values(name).unwrap().iter().copied().fold(f64::INFINITY, f64::min);
     assert_near(lowest("P2 setpoint"), 40.0, 1e-9);
     assert_near(lowest("P2"), 40.0, 0.5);
@@ -98,8 +101,16 @@ fn umar_feedforward_earns_more_when_the_steam_price_steps() {
     let local = linearize(&fixture("evaporator-steam-price"));
     let profit =
         |subset: &[&str]| -local.simulate(&optimal(&local, subset), &local.plant().simulation()).unwrap().total_cost;
-    assert_near(profit(&["F2", "F100", "F5", "F200", "alpha"]), 13160.95, 0.01 * 13160.95);
-    assert_near(profit(&["P2", "T2", "T3", "F2", "F100", "T201", "F5", "F200", "F1"]), 12232.23, 0.01 * 12232.23);
+    let feedback = profit(&["P2", "T2", "T3", "F2", "F100", "T201", "F5", "F200", "F1"]);
+    assert_near(feedback, 12232.23, 0.01 * 12232.23);
+    // The paper's loops earn 13160.95 with feedforward. Ours are tuned otherwise, and come near the optimum of each hour.
+    let best = |alpha: f64| {
+        let options = ValidateOptions::default().scenarios([Scenario::new("price").set("alpha", alpha)]);
+        -local.validate(&Structure::gradient(), &options).unwrap().scenarios[0].optimal_cost.unwrap()
+    };
+    let (feedforward, ideal) = (profit(&["F2", "F100", "F5", "F200", "alpha"]), best(600.0) + 9.0 * best(660.0) + 10.0 * best(540.0));
+    assert!(feedforward > 13160.95);
+    assert_near(feedforward, ideal, 0.03 * ideal);
 }
 
 #[test]

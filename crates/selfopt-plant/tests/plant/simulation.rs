@@ -33,6 +33,26 @@ fn a_stiff_pi_loop_follows_its_closed_form() {
 }
 
 #[test]
+fn an_unstable_loop_is_told_from_a_stable_one_at_the_margin() {
+    // Three equal lags under proportional control are stable for gains from -1 to 8. Nothing holds the level.
+    let local = linearize(
+        r#"cost = "x3^2"
+        inputs = { u = 0, out = 1 }
+        states.x1 = { start = 0, derivative = "u - x1" }
+        states."x[i = 2..3]" = { start = 0, derivative = "x[i - 1] - x[i]" }
+        states.level = { start = 1, derivative = "1 + u - out" }
+        measurements.x3 = 1
+        loops.main = { controls = "c1", manipulates = "u", gain = 1 }"#,
+    );
+    for (gain, stable) in [(-1.01, false), (-0.99, true), (0.0, true), (7.9, true), (8.1, false), (1e3, false)] {
+        for duration in [10.0, 1e4] {
+            let run = local.simulate(&Structure::measurements(["x3"]), &over(duration).tune("main", gain, None));
+            assert_eq!(run.unwrap().stable, Some(stable), "gain {gain} over {duration}");
+        }
+    }
+}
+
+#[test]
 fn anti_windup_leaves_a_limit_at_once() {
     let steps = over(100.0).step("d", 0.0, 1.0).step("d", 60.0, 0.0);
     let [quick, wound] = ["", ", tracking_time = 1e9"]
@@ -63,9 +83,12 @@ fn random_disturbances_and_noise_have_their_size_and_follow_the_seed() {
 
 #[test]
 fn the_closed_loop_settles_where_validation_says() {
-    let cases: [(&str, &[&str], &str, f64, &[&str]); 6] = [
+    let cases: [(&str, &[&str], &str, f64, &[&str]); 9] = [
         ("evaporator", &["F3", "F200"], "X1", 5.25, &[]),
         ("evaporator", &["F2", "F100", "F200"], "T200", 30.0, &[]),
+        ("evaporator", &["F2", "F100", "F200"], "X1", 4.75, &["P2"]),
+        ("evaporator", &["F2", "T201", "F3", "F200"], "X1", 4.75, &["P2"]),
+        ("evaporator-steam-price", &["F2", "F100", "F200", "alpha"], "alpha", 540.0, &["P2"]),
         ("evaporator", &[], "X1", 5.1, &[]),
         ("evaporator-cao", &["F200/F1"], "F1", 8.0, &["P2"]),
         ("reactor", &["CA", "T", "CBi"], "CBi", 0.3, &[]),

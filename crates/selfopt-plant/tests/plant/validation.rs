@@ -1,5 +1,5 @@
 use ndarray::array;
-use selfopt_loss::{EvaluateOptions, Uncertainty, evaluate};
+use selfopt_loss::{Combination, EvaluateOptions, Uncertainty, evaluate};
 use selfopt_plant::{PlantErrorKind, Scenario, Structure, ValidateOptions};
 
 use crate::{assert_near, fixture, linearize, optimal};
@@ -73,6 +73,24 @@ fn a_cascade_holds_the_limit_and_the_other_variable() {
 }
 
 #[test]
+fn giving_way_together_reaches_the_constrained_optimum_whatever_the_rows_of_h() {
+    let limits = "constraints = { top = \"u + v <= 0\", side = \"u <= 1\", again = \"2*u + 2*v <= -0.5\" }";
+    let local = linearize(&format!("{QUADRATIC}{limits}").replace("range = 0.5", "range = 4").replace("range = 0.3", "range = 4"));
+    let options = ValidateOptions::default().monte_carlo(200).errors(false).cascades(["top", "side", "again"]);
+    let (names, exact) = (["u", "v + b", "u + v - a", "a"], EvaluateOptions::default().combination(Combination::Nullspace));
+    let h = evaluate(&local.model, &names, &exact).unwrap().selection.h;
+    let mixed = Structure::combination(names, array![[1.0, 2.0], [-30.0, 1.0]].dot(&h));
+    for structure in [Structure::gradient(), Structure::combination(names, h), mixed] {
+        let validation = local.validate(&structure, &options).unwrap();
+        assert!((0..=2).all(|count| validation.scenarios.iter().any(|outcome| outcome.held_at.len() == count)));
+        assert_eq!(validation.infeasible, 0);
+        assert_near(validation.max_loss, 0.0, 1e-9);
+    }
+    let single = local.validate(&Structure::gradient(), &options.cascades(["again=c1", "side=c2"])).unwrap();
+    assert!(single.max_loss > 0.1);
+}
+
+#[test]
 fn the_gradient_with_a_cascade_is_optimal_everywhere() {
     let local = linearize(&fixture("evaporator-cao"));
     let validation =
@@ -98,6 +116,20 @@ fn a_setpoint_out_of_reach_has_no_steady_state() {
         local.validate(&Structure::measurements(["u^2 + d"]), &ValidateOptions::default()).unwrap().scenarios;
     assert!(outcomes[0].problem.as_ref().unwrap().contains("no steady state"));
     assert_near(outcomes[1].loss.unwrap(), (3_f64.sqrt() - 1.0).powi(2), 1e-12);
+}
+
+#[test]
+fn a_cascade_takes_a_setpoint_out_of_reach_to_its_limit() {
+    let local = linearize(
+        r#"cost = "(u - 1)^2"
+        inputs.u = { start = 2, min = -1, max = 3 }
+        disturbances.d = { nominal = 0, range = 2 }
+        measurements."u^2 + d" = 0"#,
+    );
+    let options = ValidateOptions::default().cascades(["u"]);
+    let outcome = local.validate(&Structure::measurements(["u^2 + d"]), &options).unwrap().scenarios.remove(0);
+    assert_eq!(outcome.held_at, ["u >= -1"]);
+    assert_near(outcome.loss.unwrap(), 4.0, 1e-10);
 }
 
 #[test]

@@ -107,7 +107,9 @@ fn derivatives(model: &Model) -> String {
         let mut table = Table::new([("", Align::Left)].into_iter().chain(columns));
         for (i, name) in names.iter().enumerate() {
             let entries = matrices.into_iter().flatten().flat_map(|matrix| matrix.row(i));
-            table.row([name.clone()].into_iter().chain(entries.map(|entry| trimmed(*entry, 5))));
+            let rounding = 1e-14 * entries.clone().fold(0.0, |most: f64, entry| most.max(entry.abs()));
+            let shown = entries.map(|entry| trimmed(if entry.abs() > rounding { *entry } else { 0.0 }, 5));
+            table.row([name.clone()].into_iter().chain(shown));
         }
         format!("\n{heading}\n{table}")
     };

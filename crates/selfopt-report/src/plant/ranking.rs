@@ -54,7 +54,7 @@ impl Render for Ranking {
     fn notes(&self, _: &Model) -> Vec<String> {
         let unproved = "The search stopped early, so these subsets are not proved to be the best by the local model.";
         let partial = "Subsets with fewer infeasible scenarios rank first. Each one's losses cover its feasible \
-                       scenarios only. With --cascade, a controlled variable gives way to keep a limit.";
+                       scenarios only; --subset shows why the others fail, and --cascade protects a limit.";
         let any_infeasible = self.results.iter().any(|ranked| ranked.validation.infeasible > 0);
         let notes = [self.search.status.stopped_early().then_some(unproved), any_infeasible.then_some(partial)];
         notes.into_iter().flatten().map(str::to_owned).collect()

@@ -25,8 +25,11 @@ pub(super) fn varies(series: &Series) -> bool {
 impl Render for Simulation {
     fn notes(&self, _: &Model) -> Vec<String> {
         let disturbed = self.series.iter().any(|series| series.kind == SeriesKind::Disturbance && varies(series));
-        let note = "No disturbance changes in this run. Give one with --step or --random, or under [simulation].";
-        if disturbed { Vec::new() } else { vec![note.to_owned()] }
+        let calm = "No disturbance changes in this run. Give one with --step or --random, or under [simulation].";
+        let unstable = "The closed loop is unstable at the optimum, so this cost says little about the controlled \
+                        variables. Lengthen response_time, or check the gains and their signs.";
+        let notes = [(!disturbed).then_some(calm), (self.stable == Some(false)).then_some(unstable)];
+        notes.into_iter().flatten().map(str::to_owned).collect()
     }
 
     fn table(&self, model: &Model) -> String {
@@ -65,6 +68,7 @@ impl Render for Simulation {
         let run = json!({
             "total_cost": self.total_cost,
             "mean_cost": self.mean_cost,
+            "stable": self.stable,
             "excursions": self.excursions.iter().map(excursion).collect::<Value>(),
             "saturated": pairs(&self.saturated),
             "time": self.time,

@@ -23,7 +23,7 @@ impl Render for Validation {
         let (infeasible, all) = (count(self.infeasible as u64), counted(self.scenarios.len() as u64, "scenario"));
         let mut note = format!("Infeasible: {infeasible} of {all}. The statistics cover only the others.");
         if self.cascades.is_empty() && self.scenarios.iter().any(|outcome| !outcome.violations.is_empty()) {
-            note += " With --cascade, a controlled variable gives way to keep a limit.";
+            note += " With --cascade, the controlled variables give way to keep a limit.";
         }
         vec![note]
     }
@@ -146,8 +146,11 @@ pub(super) fn causes(validation: &Validation) -> Vec<(String, u64)> {
 
 pub(super) fn cascades(cascades: &[Cascade]) -> String {
     let one = |cascade: &Cascade| {
-        let variable = cascade.gives_way.as_deref().unwrap_or("a controlled variable");
-        format!("{} gives way to keep {} within its limits", plain(variable), plain(&cascade.constraint))
+        let name = plain(&cascade.constraint);
+        match &cascade.gives_way {
+            Some(variable) => format!("{} gives way to keep {name} within its limits", plain(variable)),
+            None => format!("the controlled variables give way, at the least loss, to keep {name} within its limits"),
+        }
     };
     cascades.iter().map(one).collect::<Vec<_>>().join("; ")
 }
