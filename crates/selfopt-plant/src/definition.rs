@@ -157,6 +157,13 @@ impl Definition {
         &self.variables[..self.input_count]
     }
 
+    /// The inputs' values, for a message.
+    pub fn inputs_at(&self, point: &[f64]) -> String {
+        wording::list(
+            self.inputs().iter().zip(point).map(|(u, value)| format!("{} = {}", u.name, wording::number(*value))),
+        )
+    }
+
     /// The places of the states in a point.
     pub fn states(&self) -> Range<usize> {
         self.input_count..self.input_count + self.state_count

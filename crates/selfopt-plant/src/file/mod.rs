@@ -45,7 +45,8 @@ const KEYS: [&str; 16] = [
 /// A plant has tables where a model has lists of names, and sections that no model has.
 pub fn is_plant(text: &str) -> bool {
     const SECTIONS: [&str; 6] = ["inputs", "measurements", "states", "equations", "parameters", "unknowns"];
-    text.trim_start_matches('\u{feff}').lines().map(str::trim).any(|line| match line.strip_prefix('[') {
+    let lines = || text.trim_start_matches('\u{feff}').lines().map(str::trim);
+    let has_section = lines().any(|line| match line.strip_prefix('[') {
         Some(header) => {
             let name = header.split([']', '.']).next().unwrap_or_default().trim();
             SECTIONS.iter().any(|section| section.eq_ignore_ascii_case(name))
@@ -53,7 +54,10 @@ pub fn is_plant(text: &str) -> bool {
         None => {
             line.strip_prefix("inputs").is_some_and(|rest| rest.trim_start_matches([' ', '=']).starts_with(['.', '{']))
         }
-    })
+    });
+    // A model in CSV has blocks with the same headings, but no keys.
+    let is_key = |key: &str| !key.is_empty() && key.chars().all(|c| c.is_alphanumeric() || "_.-".contains(c));
+    has_section && lines().any(|line| line.split_once('=').is_some_and(|(key, _)| is_key(key.trim_end())))
 }
 
 fn entries<'a>(section: &Option<Entry<'a>>) -> Result<Vec<Entry<'a>>, PlantError> {

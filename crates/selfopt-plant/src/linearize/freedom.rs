@@ -19,12 +19,10 @@ pub(super) fn regulation(
     let held = plant.equalities.iter().map(|equation| equation.node).chain(limits).collect();
     let mut regulation = Regulation { cost: plant.cost.node, held, free: Vec::new(), typical: plant.typical_sizes() };
     if regulation.held.len() >= plant.variables.len() {
-        let values =
-            plant.inputs().iter().zip(&optimum.point).map(|(v, x)| format!("{} = {}", v.name, wording::number(*x)));
         let problem = format!(
             "no degree of freedom is left at the optimum ({}; cost {}), so there is nothing to select: control the active \
              constraints, {}",
-            wording::list(values),
+            plant.inputs_at(&optimum.point),
             wording::number(optimum.cost),
             wording::list(held_texts(plant, optimum)),
         );
@@ -81,7 +79,11 @@ fn first_that_serve(
         let advice = format!("if it is a level, hold it under [constraints]: \"{} = {}\"", loose.name, loose.start);
         return Err(PlantError::at(
             loose.line,
-            format!("the inputs do not fix the steady state of {}; {advice}", loose.name),
+            format!(
+                "at the optimum ({}) the inputs do not fix the steady state of {}; {advice}",
+                plant.inputs_at(point),
+                loose.name
+            ),
         ));
     }
     let scales = crate::numerics::scales(point, &regulation.typical);

@@ -19,7 +19,7 @@ use crate::{Plant, PlantError, PlantErrorKind, wording};
 pub(crate) fn linearize(shared: &Plant, options: &LinearizeOptions) -> Result<Linearization, PlantError> {
     let plant = &*shared.0;
     let start = steady::first_steady_state(plant)?;
-    let mut optimum = steady::optimize(plant, start, None).map_err(|failure| explain(plant, &failure))?;
+    let mut optimum = steady::first_optimum(plant, start).map_err(|failure| explain(plant, &failure))?;
     let regulation = freedom::regulation(plant, &optimum, options.free_inputs.as_deref())?;
     polish(plant, &regulation, &mut optimum);
 
@@ -131,11 +131,10 @@ pub(crate) fn explain(plant: &Definition, failure: &Failure) -> PlantError {
             )
         }
         Failure::NoConvergence(point) => {
-            let values = plant.inputs().iter().zip(point).map(|(v, x)| format!("{} = {}", v.name, wording::number(*x)));
             let advice =
                 "start nearer the optimum, add limits, or smooth any abs, min or max that has its corner there";
             let problem =
-                format!("no convergence: the search for the optimum stopped at {}; {advice}", wording::list(values));
+                format!("no convergence: the search for the optimum stopped at {}; {advice}", plant.inputs_at(point));
             PlantError::new(PlantErrorKind::NoConvergence, problem)
         }
     }

@@ -34,7 +34,10 @@ pub(crate) fn is_stable(
         let mut residuals = vec![0.0; count];
         residuals[row] = newton.typical[moved] / length;
         newton.factors.correction(&mut residuals, &mut response);
-        states.iter().enumerate().for_each(|(i, &(_, place))| power[[i, j]] += 2.0 * response[place] / newton.typical[place]);
+        states
+            .iter()
+            .enumerate()
+            .for_each(|(i, &(_, place))| power[[i, j]] += 2.0 * response[place] / newton.typical[place]);
     }
     let mut growth = 0.0;
     for squarings in 0..SQUARINGS {

@@ -88,7 +88,12 @@ pub(super) struct Decoupling {
 
 impl Decoupling {
     /// `None` if `manipulated` cannot move freely.
-    pub fn new(circuit: &mut Circuit<'_>, structure: &Resolved, offsets: &[Node], manipulated: &[Node]) -> Option<Self> {
+    pub fn new(
+        circuit: &mut Circuit<'_>,
+        structure: &Resolved,
+        offsets: &[Node],
+        manipulated: &[Node],
+    ) -> Option<Self> {
         let gains: Vec<Vec<f64>> = manipulated.iter().map(|node| circuit.gains(*node)).collect();
         let gains = Array2::from_shape_fn((gains.len(), gains.len()), |(i, j)| gains[i][j]);
         inverse(&gains)?;

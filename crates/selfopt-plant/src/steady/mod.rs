@@ -8,7 +8,7 @@ mod subproblem;
 mod surface;
 mod system;
 
-pub(crate) use self::optimizer::{Failure, Optimum, optimize, reoptimize};
+pub(crate) use self::optimizer::{Failure, Optimum, first_optimum, optimize, reoptimize};
 pub(crate) use self::reduction::{Reduction, Regulation};
 pub(crate) use self::start::{first_steady_state, states_first};
 pub(crate) use self::system::{Row, System};

@@ -37,13 +37,32 @@ pub(crate) enum Failure {
     NoConvergence(Vec<f64>),
 }
 
+/// The better of two searches from a first steady state: one heads straight for the optimum, and one first
+/// meets the limits. From a poor start they can end in different places.
+pub(crate) fn first_optimum(plant: &Definition, start: Vec<f64>) -> Result<Optimum, Failure> {
+    match (search(plant, start.clone(), None, 0), search(plant, start, None, SETBACKS)) {
+        (Ok(direct), Ok(cautious)) if cautious.cost < direct.cost - 1e-9 * direct.cost.abs() => Ok(cautious),
+        (Err(Failure::NoConvergence(_) | Failure::Infeasible(_)), Ok(cautious)) => Ok(cautious),
+        (direct, _) => direct,
+    }
+}
+
 /// Searches from `point`, which should be near a steady state, with the hints of an earlier optimum.
-pub(crate) fn optimize(plant: &Definition, point: Vec<f64>, near: Option<&Optimum>) -> Result<Optimum, Failure> {
+pub(crate) fn optimize(plant: &Definition, point: Vec<f64>, near: &Optimum) -> Result<Optimum, Failure> {
+    search(plant, point, Some(near), 0)
+}
+
+fn search(
+    plant: &Definition,
+    point: Vec<f64>,
+    near: Option<&Optimum>,
+    mut setbacks: usize,
+) -> Result<Optimum, Failure> {
     let mut surface = Surface::new(plant, near.map(|near| &near.coordinates[..]));
     let mut here = surface.settle(point.clone()).ok_or(Failure::NoConvergence(point))?;
     let mut active = near.map(|near| near.active.clone()).unwrap_or_default();
     let (mut penalties, mut radius, mut last_length) = (vec![0.0; plant.limits.len()], 1.0, f64::INFINITY);
-    let (mut setbacks, mut yardsticks) = (0, None);
+    let mut yardsticks = None;
     for _ in 0..ITERATIONS {
         if let Some(place) = surface.has_run_away(&here.point) {
             return Err(Failure::Unbounded(place));
@@ -157,7 +176,7 @@ pub(crate) fn reoptimize(
             }
             point[place] = value;
         }
-        optimize(plant, point, Some(known)).inspect_err(|failure| {
+        optimize(plant, point, known).inspect_err(|failure| {
             if share == 1.0 && !matches!(failure, Failure::NoConvergence(_)) {
                 conflict = Some(failure.clone());
             }

@@ -117,7 +117,7 @@ fn outcome(held: &Held<'_>, case: Case, mut optimum: Result<f64, Failure>, shown
     if let Some((cost, state)) = allowed_cost.zip(state) {
         // A steady state that beats the optimum shows that to be only local.
         if optimum.as_ref().map_or(true, |optimum| cost < optimum - 1e-9 * cost.abs()) {
-            optimum = steady::optimize(plant, state.point, Some(&nominal.optimum)).map(|optimum| optimum.cost);
+            optimum = steady::optimize(plant, state.point, &nominal.optimum).map(|optimum| optimum.cost);
         }
     }
     outcome.optimal_cost = optimum.as_ref().ok().copied();

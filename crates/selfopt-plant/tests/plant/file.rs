@@ -148,6 +148,7 @@ fn a_model_is_not_taken_for_a_plant() {
     assert!(!is_plant(
         "inputs = [\"u\"]\nGy = [\n[1.0],\n]\ncost = [1]\n[groups]\ninputs = [\"y1\"]\n[measured_disturbances]\nd = 1"
     ));
+    assert!(!is_plant("# ny = 2\n[Gy]\n1\n2\n[measurements]\nT1\n\"x = 1\",2\n"));
     assert!(is_plant("cost = \"u^2\"\ninputs = { u = 1 }") && is_plant("inputs.u = 1"));
 }
 

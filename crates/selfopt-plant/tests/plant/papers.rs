@@ -108,7 +108,8 @@ fn umar_feedforward_earns_more_when_the_steam_price_steps() {
         let options = ValidateOptions::default().scenarios([Scenario::new("price").set("alpha", alpha)]);
         -local.validate(&Structure::gradient(), &options).unwrap().scenarios[0].optimal_cost.unwrap()
     };
-    let (feedforward, ideal) = (profit(&["F2", "F100", "F5", "F200", "alpha"]), best(600.0) + 9.0 * best(660.0) + 10.0 * best(540.0));
+    let (feedforward, ideal) =
+        (profit(&["F2", "F100", "F5", "F200", "alpha"]), best(600.0) + 9.0 * best(660.0) + 10.0 * best(540.0));
     assert!(feedforward > 13160.95);
     assert_near(feedforward, ideal, 0.03 * ideal);
 }

@@ -75,9 +75,12 @@ fn a_cascade_holds_the_limit_and_the_other_variable() {
 #[test]
 fn giving_way_together_reaches_the_constrained_optimum_whatever_the_rows_of_h() {
     let limits = "constraints = { top = \"u + v <= 0\", side = \"u <= 1\", again = \"2*u + 2*v <= -0.5\" }";
-    let local = linearize(&format!("{QUADRATIC}{limits}").replace("range = 0.5", "range = 4").replace("range = 0.3", "range = 4"));
+    let local = linearize(
+        &format!("{QUADRATIC}{limits}").replace("range = 0.5", "range = 4").replace("range = 0.3", "range = 4"),
+    );
     let options = ValidateOptions::default().monte_carlo(200).errors(false).cascades(["top", "side", "again"]);
-    let (names, exact) = (["u", "v + b", "u + v - a", "a"], EvaluateOptions::default().combination(Combination::Nullspace));
+    let (names, exact) =
+        (["u", "v + b", "u + v - a", "a"], EvaluateOptions::default().combination(Combination::Nullspace));
     let h = evaluate(&local.model, &names, &exact).unwrap().selection.h;
     let mixed = Structure::combination(names, array![[1.0, 2.0], [-30.0, 1.0]].dot(&h));
     for structure in [Structure::gradient(), Structure::combination(names, h), mixed] {
