@@ -76,7 +76,10 @@ fn first_that_serve(
     factors.dependent().for_each(|place| free[place] = false);
     if let Some(loose) = (plant.input_count..free.len()).find(|place| free[*place]).map(|place| &plant.variables[place])
     {
-        let advice = format!("if it is a level, hold it under [constraints]: \"{} = {}\"", loose.name, loose.start);
+        let advice = format!(
+            "start elsewhere or, if it is a level, hold it under [constraints]: \"{} = {}\"",
+            loose.name, loose.start
+        );
         return Err(PlantError::at(
             loose.line,
             format!(

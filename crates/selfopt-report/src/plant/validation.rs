@@ -9,7 +9,7 @@ use crate::Render;
 use crate::csv::{Cell, Csv};
 use crate::format::JSON_VERSION;
 use crate::table::{Align, Table};
-use crate::text::{count, counted, number, plain};
+use crate::text::{count, counted, list, number, plain};
 
 /// Of more scenarios than this, a table lists only some of the worst and of the infeasible.
 const MOST_ROWS: usize = 60;
@@ -145,14 +145,18 @@ pub(super) fn causes(validation: &Validation) -> Vec<(String, u64)> {
 }
 
 pub(super) fn cascades(cascades: &[Cascade]) -> String {
-    let one = |cascade: &Cascade| {
-        let name = plain(&cascade.constraint);
-        match &cascade.gives_way {
-            Some(variable) => format!("{} gives way to keep {name} within its limits", plain(variable)),
-            None => format!("the controlled variables give way, at the least loss, to keep {name} within its limits"),
+    let mut together = Vec::new();
+    let mut phrases = Vec::new();
+    for Cascade { constraint, gives_way, .. } in cascades {
+        match gives_way {
+            Some(variable) => phrases.push(format!("{} gives way for {}", plain(variable), plain(constraint))),
+            None => together.push(constraint.clone()),
         }
-    };
-    cascades.iter().map(one).collect::<Vec<_>>().join("; ")
+    }
+    if !together.is_empty() {
+        phrases.push(format!("the controlled variables give way for {}, at the least local loss", list(&together)));
+    }
+    phrases.join("; ")
 }
 
 pub(super) fn fields(model: &Model, validation: &Validation) -> Value {
