@@ -10,6 +10,8 @@ const RIGHT: f64 = WIDTH - 20.0;
 /// The height that a logarithmic axis sets aside, below a break, for values of zero.
 const ZERO_BAND: f64 = 30.0;
 
+const MOST_SHARING_LABELS: usize = 3;
+
 /// One panel of a figure.
 #[derive(Debug, Clone)]
 #[must_use]
@@ -151,12 +153,16 @@ pub(super) fn described_figure(charts: &[Chart], description: &str) -> String {
         let top = bottom + 18.0 + chart.draw_legend(&mut canvas, left, bottom + 12.0);
         bottom = top + height;
         chart.draw(&mut canvas, (&x_axis, y_axis), left, (top, bottom));
-    }
-    for tick in x_axis.ticks.iter().filter(|tick| !tick.label.is_empty()) {
-        let x = left + x_axis.fraction(tick.value) * (RIGHT - left);
-        canvas.marked_up_text((x, bottom + 16.0), "middle", &tick.label);
+        // In a stack taller than a screen, the last panel's labels are too far away.
+        if charts.len() > MOST_SHARING_LABELS || std::ptr::eq(chart, last) {
+            for tick in x_axis.ticks.iter().filter(|tick| !tick.label.is_empty()) {
+                let x = left + x_axis.fraction(tick.value) * (RIGHT - left);
+                canvas.marked_up_text((x, bottom + 16.0), "middle", &tick.label);
+            }
+            bottom += 16.0;
+        }
     }
     let x_label = axis_title(&last.x_label, &x_axis);
-    canvas.text(((left + RIGHT) / 2.0, bottom + 37.0), "middle", &shortened(&x_label, RIGHT - left));
-    canvas.finish((WIDTH, bottom + 52.5), description)
+    canvas.text(((left + RIGHT) / 2.0, bottom + 21.0), "middle", &shortened(&x_label, RIGHT - left));
+    canvas.finish((WIDTH, bottom + 36.5), description)
 }

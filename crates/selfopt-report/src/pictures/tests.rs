@@ -38,7 +38,9 @@ fn only_an_unproved_point_is_hollow_and_has_a_gap() {
     let (model, mut curves) = evaporator();
     let svg = curve_svg(&curves);
     assert_eq!([count(&svg, "proved"), count(&svg, "unproved"), count(&svg, "gap")], [18 + 2, 0, 0]);
-    assert!(HtmlReport::new(&model, &curves).render().contains("Every ranking below is proved."));
+    assert!(
+        HtmlReport::new(&model, &curves).render().contains("The subsets listed are proved best for the local model.")
+    );
 
     let open = &mut curves[0].sizes[2];
     (open.status, open.lower_bound, open.gap) = (Status::TimeLimit, open.lower_bound / 2.0, 0.5);
@@ -47,7 +49,7 @@ fn only_an_unproved_point_is_hollow_and_has_a_gap() {
     assert_eq!([count(&svg, "proved"), count(&svg, "unproved"), count(&svg, "gap")], [17 + 2, 1 + 1, 1 + 1]);
     let html = HtmlReport::new(&model, &curves).render();
     assert!(html.contains("stopped early at 1 of 9 sizes") && html.contains("(not proved, gap 50%)"));
-    assert!(!html.contains("Every ranking below is proved."));
+    assert!(!html.contains("The subsets listed are proved best for the local model."));
 }
 
 #[test]

@@ -138,7 +138,7 @@ impl<'a> HtmlReport<'a> {
             );
             html + &paragraph("warning", &warning)
         } else if self.results().any(|result| result.best().is_some()) {
-            html + &paragraph("", "Every ranking below is proved.")
+            html + &paragraph("", "The subsets listed are proved best for the local model.")
         } else {
             html + &paragraph("warning", "No size has a feasible subset.")
         }
