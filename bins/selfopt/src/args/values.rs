@@ -30,9 +30,10 @@ pub(crate) struct Span {
 }
 
 impl Span {
-    /// The range, with an open end taken from `whole`.
+    /// The range, with an open end taken from `whole` as far as that leaves it rising.
     pub(crate) fn within(self, whole: RangeInclusive<usize>) -> RangeInclusive<usize> {
-        self.first.unwrap_or(*whole.start())..=self.last.unwrap_or(*whole.end())
+        let first = self.first.unwrap_or(*whole.start().min(self.last.as_ref().unwrap_or(whole.start())));
+        first..=self.last.unwrap_or(first.max(*whole.end()))
     }
 }
 
@@ -78,6 +79,7 @@ mod tests {
     fn spans_include_both_ends() {
         let range = |text: &str| text.parse::<Span>().map(|span| span.within(1..=9)).ok();
         assert_eq!(["3", "2..5", "2..=5", "2..", "..5"].map(range), [3..=3, 2..=5, 2..=5, 2..=9, 1..=5].map(Some));
+        assert_eq!(["12..", "..0"].map(range), [Some(12..=12), Some(0..=0)]);
         assert!(["", "..", "5..2", "2-5", "-1", "1...3"].map(range).iter().all(Option::is_none));
     }
 

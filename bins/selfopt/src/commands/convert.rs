@@ -48,7 +48,10 @@ impl Convert {
     pub(crate) fn run(self) -> Result<Exit, Failure> {
         let Blank { ny, nu, nd, .. } = self.blank;
         match (self.model, &self.output.output) {
-            (Some(model), _) => self.output.write(&model.load()?)?,
+            (Some(model), output) => {
+                model.check_output(output.as_deref())?;
+                self.output.write(&model.load()?)?;
+            }
             // The file that a blank would replace is most likely one that has been filled in.
             (None, Some(path)) if path.is_file() || path.read_dir().is_ok_and(|mut files| files.next().is_some()) => {
                 return Err(Failure::new(format!("{}: it exists already; expected a new name", path.display())));

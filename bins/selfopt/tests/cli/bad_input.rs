@@ -55,6 +55,7 @@ fn bad_usage() {
         ("evaluate evaporator.toml --subset F2,F3 --h 1,0;1", &["H", "row 2"]),
         ("export evaporator.toml --criterion worst", &["worst", "average"]),
         ("export evaporator.toml -o evaporator.toml", &["the model itself"]),
+        ("convert evaporator.toml -o ./evaporator.toml", &["the model itself"]),
         ("generate random --ny 2 --nu 3", &["ny", "found 2"]),
         ("stress --ny 3 --nu 4", &["ny"]),
     ] {

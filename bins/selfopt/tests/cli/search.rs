@@ -112,3 +112,12 @@ fn coefficients(sum: &str, names: &str) -> String {
     };
     names.split(',').map(|name| coefficient(name).to_string()).collect::<Vec<_>>().join(",")
 }
+
+#[test]
+fn a_proof_within_a_wide_gap_is_not_called_optimal() {
+    let shell = Shell::new();
+    for line in ["search evaporator.toml -n 4 --gap 0.5", "curve evaporator.toml --gap 0.5"] {
+        let table = shell.ok(line);
+        assert!(table.contains("proved within") && !table.contains("proved optimal"), "{table}");
+    }
+}

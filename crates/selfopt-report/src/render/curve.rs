@@ -60,7 +60,7 @@ impl Render for [Curve] {
         let unproved = results.iter().filter(|result| result.status.stopped_early()).count();
         let status = match unproved {
             0 if results.iter().all(|result| result.status == Status::Infeasible) => "there are none".to_owned(),
-            0 => "all proved optimal".to_owned(),
+            0 => format!("all {}", wording::proved(results.iter().map(|result| result.gap).fold(0.0, f64::max))),
             _ => format!("{unproved} of {} not proved", results.len()),
         };
         format!(

@@ -54,7 +54,7 @@ impl Render for SearchResult {
 
 /// The table of a result, under the `question` that it answers.
 pub(super) fn answer(question: &str, model: &Model, result: &SearchResult) -> String {
-    let mut text = format!("{question}: {} ({})\n", wording::status(result.status), wording::effort([result]));
+    let mut text = format!("{question}: {} ({})\n", wording::status(result), wording::effort([result]));
     let figures = Figure::all(model, &[result.criterion]);
     match result.results.as_slice() {
         [] => {}

@@ -55,7 +55,7 @@ impl CrossCheck {
         let mut table =
             Table::new([("method", Align::Left), ("nodes", Align::Right), ("time", Align::Right), ("", Align::Left)]);
         for (method, result) in self.answers() {
-            table.row([method, &count(result.nodes), &duration(result.seconds), wording::status(result.status)]);
+            table.row([method, &count(result.nodes), &duration(result.seconds), &wording::status(result)]);
         }
         table
     }

@@ -3,7 +3,7 @@
 use selfopt_loss::{Combination, Criterion, Uncertainty};
 use selfopt_parallel::{SearchResult, Status};
 
-use crate::text::{counted, duration};
+use crate::text::{counted, duration, percent};
 
 pub(super) fn criterion(criterion: Criterion, uncertainty: Uncertainty) -> String {
     match (criterion, uncertainty) {
@@ -24,13 +24,18 @@ pub(super) fn uncertainty(uncertainty: Uncertainty) -> String {
     if uncertainty == Uncertainty::Ball { String::new() } else { format!(" ({uncertainty} uncertainty)") }
 }
 
-pub(super) fn status(status: Status) -> &'static str {
-    match status {
-        Status::Optimal => "proved optimal",
-        Status::TimeLimit => "not proved, out of time",
-        Status::Infeasible => "there are none",
-        _ => "not proved, interrupted",
+pub(super) fn status(result: &SearchResult) -> String {
+    match result.status {
+        Status::Optimal => proved(result.gap),
+        Status::TimeLimit => "not proved, out of time".to_owned(),
+        Status::Infeasible => "there are none".to_owned(),
+        _ => "not proved, interrupted".to_owned(),
     }
+}
+
+/// A gap too small to show in the printed digits counts as none.
+pub(crate) fn proved(gap: f64) -> String {
+    if gap <= 1e-6 { "proved optimal".to_owned() } else { format!("proved within {} of the optimum", percent(gap)) }
 }
 
 pub(super) fn effort<'a>(results: impl IntoIterator<Item = &'a SearchResult>) -> String {
