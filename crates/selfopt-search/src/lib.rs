@@ -31,19 +31,3 @@ pub use {
     problem::{Problem, Rescore},
     subtree::Subtree,
 };
-
-// TUNING
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-#[doc(hidden)]
-pub static KNOBS: [AtomicU64; 48] = [const { AtomicU64::new(u64::MAX) }; 48];
-#[doc(hidden)]
-pub static COUNTS: [AtomicU64; 12] = [const { AtomicU64::new(0) }; 12];
-#[inline(always)]
-fn tune(i: usize, default: f64) -> f64 {
-    let bits = KNOBS[i].load(Relaxed);
-    if bits == u64::MAX { default } else { f64::from_bits(bits) }
-}
-#[inline(always)]
-fn count(i: usize) {
-    COUNTS[i].store(COUNTS[i].load(Relaxed) + 1, Relaxed);
-}

@@ -123,7 +123,7 @@ impl Factoriser {
         (tableau.width, tableau.targets, tableau.condition) = (width, recipe.targets, condition);
         (tableau.keeps_inputs, tableau.keeps_spread) = (recipe.keep_inputs, recipe.keep_spread);
         (tableau.updates, tableau.current) = (0, true);
-        tableau.pivot.resize(columns + LANES, 0.0);
+        tableau.pivot.resize(2 * columns + LANES, 0.0);
         tableau.rows.reset(recipe.candidates.len(), columns);
         for (block, sensors) in tableau.rows.blocks_mut().zip(recipe.candidates.chunks(LANES)) {
             for (lane, &sensor) in (0..LANES).zip(sensors) {

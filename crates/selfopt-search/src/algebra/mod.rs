@@ -5,6 +5,7 @@ mod frame;
 mod panel;
 mod simd;
 mod tableau;
+mod update;
 
 pub(crate) use factorise::{Factoriser, Recipe};
 pub(crate) use frame::Frame;

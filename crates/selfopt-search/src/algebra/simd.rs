@@ -106,6 +106,26 @@ impl<S: Simd> Vectors<S> {
         total
     }
 
+    /// [`Self::dot`] with two rows, loading each column once.
+    #[inline(always)]
+    pub fn two_dots(self, columns: &[Line], [first, second]: [&[f64]; 2]) -> [Lanes<S>; 2] {
+        let mut sums = [[self.splat(0.0); 2]; 2];
+        let (pairs, last) = columns.as_chunks::<2>();
+        let ((first_pairs, first_last), (second_pairs, second_last)) =
+            (first.as_chunks::<2>(), second.as_chunks::<2>());
+        for ((columns, first), second) in pairs.iter().zip(first_pairs).zip(second_pairs) {
+            for i in 0..2 {
+                sums[0][i] = self.load(&columns[i]).mul_add(self.splat(first[i]), sums[0][i]);
+                sums[1][i] = self.load(&columns[i]).mul_add(self.splat(second[i]), sums[1][i]);
+            }
+        }
+        if let ([column], [first], [second]) = (last, first_last, second_last) {
+            sums[0][0] = self.load(column).mul_add(self.splat(*first), sums[0][0]);
+            sums[1][0] = self.load(column).mul_add(self.splat(*second), sums[1][0]);
+        }
+        [sums[0][0] + sums[0][1], sums[1][0] + sums[1][1]]
+    }
+
     /// For eight rows at once, the squared length.
     #[inline(always)]
     pub fn squared(self, columns: &[Line]) -> Lanes<S> {
@@ -118,6 +138,39 @@ impl<S: Simd> Vectors<S> {
         }
         for column in last {
             sums[0] = self.load(column).mul_add(self.load(column), sums[0]);
+        }
+        sums[0] + sums[1]
+    }
+
+    /// Adds multiples of `N` rows to eight rows, and returns their new squared lengths.
+    #[inline(always)]
+    pub fn add_outers<const N: usize>(
+        self,
+        columns: &mut [Line],
+        multiples: [Lanes<S>; N],
+        rows: [&[f64]; N],
+    ) -> Lanes<S> {
+        let (count, mut sums) = (columns.len(), [self.splat(0.0); 2]);
+        assert!(rows.iter().all(|row| row.len() >= count));
+        macro_rules! update {
+            ($column:expr, $sum:expr) => {{
+                let mut updated = self.load(&columns[$column]);
+                for i in 0..N {
+                    updated = multiples[i].mul_add(self.splat(rows[i][$column]), updated);
+                }
+                columns[$column] = updated.line;
+                sums[$sum] = updated.mul_add(updated, sums[$sum]);
+            }};
+        }
+        // Two running sums hide the latency of the multiply-add.
+        let mut column = 0;
+        while column + 1 < count {
+            update!(column, 0);
+            update!(column + 1, 1);
+            column += 2;
+        }
+        if column < count {
+            update!(column, 0);
         }
         sums[0] + sums[1]
     }

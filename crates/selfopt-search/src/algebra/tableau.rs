@@ -9,10 +9,8 @@ use pulp::Simd;
 
 use super::{Compaction, InstructionSet, LANES, Line, Panel, Reflector, Vectors, vectorised};
 
-/// The frame's ridge allows for this many updates between factorisations.
-const MOST_UPDATES: u32 = 128;
 /// The value is updated by subtraction, so it may fall only this far below its peak.
-const LEAST_SHARE_OF_PEAK: f64 = 1e-3;
+pub(super) const LEAST_SHARE_OF_PEAK: f64 = 1e-3;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Tableau {
@@ -32,6 +30,7 @@ pub(crate) struct Tableau {
     pub(super) condition: f64,
     pub(super) updates: u32,
     pub(super) current: bool,
+    /// Room for two rows.
     pub(super) pivot: Vec<f64>,
 }
 
@@ -131,40 +130,6 @@ impl Tableau {
         [v.dot(whitened, &self.pivot[Self::WHITENED..]), v.dot(pulls, &self.pivot[self.pulls()..])]
     }
 
-    /// Adds `change a a'` to `A`. If that would cost accuracy, it stops being current instead.
-    pub fn reweight(&mut self, set: InstructionSet, slot: usize, change: f64) {
-        if self.current {
-            vectorised!(set, |v| self.reweight_with(v, slot, change));
-        }
-    }
-
-    #[inline(always)]
-    fn reweight_with<S: Simd>(&mut self, v: Vectors<S>, slot: usize, change: f64) {
-        self.choose_pivot(slot);
-        let (w, u) = self.pivot[Self::WHITENED..self.pulls() + self.targets].split_at(self.width);
-        let denominator = 1.0 + change * self.pivot[Self::LEVERAGE];
-        let shrink = change / denominator;
-        self.value -= shrink * self.pivot[Self::SCORE];
-        self.peak = self.peak.max(self.value);
-        self.condition *= (1.0 / denominator).max(1.0);
-        self.updates += 1;
-        self.current =
-            denominator > 1e-9 && self.updates <= MOST_UPDATES && self.value >= LEAST_SHARE_OF_PEAK * self.peak;
-        if !self.current {
-            return;
-        }
-        let root_shrink = change / (denominator + denominator.sqrt());
-        update_rows(v, &mut self.rows, [w, u], [root_shrink, shrink]);
-        if self.keeps_inputs {
-            update_rows(v, &mut self.inputs, [w, u], [root_shrink, shrink]);
-        }
-        if self.keeps_spread {
-            for (block, entries) in self.spread.blocks_mut().zip(u.chunks(LANES)) {
-                v.add_outer(block, v.load(&padded(entries)) * -shrink, u);
-            }
-        }
-    }
-
     /// Reflects the targets, and drops the last of them. Needs the spread.
     pub fn drop_target(&mut self, set: InstructionSet, reflector: &Reflector) {
         if !self.current {
@@ -215,29 +180,6 @@ impl Tableau {
 }
 
 #[inline(always)]
-fn padded(entries: &[f64]) -> Line {
+pub(super) fn padded(entries: &[f64]) -> Line {
     Line(std::array::from_fn(|lane| entries.get(lane).copied().unwrap_or(0.0)))
-}
-
-#[inline(always)]
-fn update_rows<S: Simd>(v: Vectors<S>, rows: &mut Panel, [w, u]: [&[f64]; 2], [root_shrink, shrink]: [f64; 2]) {
-    for block in rows.blocks_mut() {
-        let (totals, rest) = block.split_at_mut(Tableau::WHITENED);
-        let (whitened, pulls) = rest.split_at_mut(w.len());
-        let coupling = v.dot(whitened, w);
-        let (along, mut leverage) = (coupling * -root_shrink, v.splat(0.0));
-        for (column, factor) in whitened.iter_mut().zip(w) {
-            let updated = along.mul_add(v.splat(*factor), v.load(column));
-            leverage = updated.mul_add(updated, leverage);
-            *column = updated.line;
-        }
-        let (along, mut score) = (coupling * -shrink, v.splat(0.0));
-        for (column, factor) in pulls.iter_mut().zip(u) {
-            let updated = along.mul_add(v.splat(*factor), v.load(column));
-            score = updated.mul_add(updated, score);
-            *column = updated.line;
-        }
-        totals[Tableau::LEVERAGE] = leverage.line;
-        totals[Tableau::SCORE] = score.line;
-    }
 }

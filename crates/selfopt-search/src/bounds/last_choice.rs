@@ -29,7 +29,6 @@ pub(crate) fn sweep_last_choice(at: &Position<'_>, scratch: &mut Scratch) -> Fin
 /// With no place open: whether the included sensors may be under the cutoff. This costs a tenth of
 /// their exact evaluation.
 pub(crate) fn leaf_may_pass(at: &Position<'_>, scratch: &mut Scratch) -> bool {
-    crate::count(6);
     let recipe = Recipe::new(at.frame, at.included, &[]);
     let recipe = match at.problem.measure() {
         Measure::Trace => recipe,

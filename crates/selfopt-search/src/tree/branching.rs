@@ -1,10 +1,12 @@
 //! Which candidate to branch on.
 
+use selfopt_loss::kernel::Measure;
+
 use super::node::Node;
 use super::strategy::{Strategy, Upward};
+use crate::Problem;
 use crate::algebra::{Largest, vectorised};
 use crate::bounds::{Position, Scratch, Verdicts};
-use crate::{Problem, tune};
 
 /// The slot whose two branches promise to raise the bounds most.
 pub(super) fn choose(node: &Node, at: &Position<'_>, strategy: Strategy, scratch: &Scratch) -> usize {
@@ -18,13 +20,17 @@ pub(super) fn choose(node: &Node, at: &Position<'_>, strategy: Strategy, scratch
         return node.relaxation.branching_slot(at);
     }
     let upward = strategy.last_choice || (strategy.upward != Upward::None && !strategy.relaxation);
-    let (base, cap, floor) = (tune(13, 1e9), tune(14, 1.0), tune(15, 0.0));
+    // The more candidates there are for each place, the less it matters what dropping one costs.
+    let floor = match at.problem.measure() {
+        Measure::Trace => 0.01,
+        Measure::LargestEigenvalue => (0.3 * (slots as f64 / at.open_places() as f64).powi(2) - 1.0).max(0.1),
+    };
     vectorised!(at.problem.set, |v| {
         let mut best = Largest::new(v, slots);
         match (upward, strategy.downward) {
             (true, true) => {
                 for (if_in, if_out) in scratch.if_included.lines.iter().zip(&scratch.if_excluded.lines) {
-                    best.push((v.load(if_in).min(v.splat(cap)) + base) * (v.load(if_out) + floor));
+                    best.push(v.load(if_in) * (v.load(if_out) + floor));
                 }
             }
             (false, true) => {

@@ -14,7 +14,7 @@ use self::strategy::{Strategy, Upward};
 use crate::algebra::{Compaction, Frame};
 use crate::bounds::{Finding, Scratch, Verdicts, sweep_last_choice};
 use crate::constraints::Choice;
-use crate::{Explore, Incumbents, Judge, LocalSearch, Problem, Subtree, tune};
+use crate::{Explore, Incumbents, Judge, LocalSearch, Problem, Subtree};
 
 /// Roughly the numbers touched in one call of `advance`.
 const WORK_PER_ADVANCE: usize = 20_000;
@@ -22,6 +22,7 @@ const WORK_PER_ADVANCE: usize = 20_000;
 pub(crate) struct BranchAndBound<'a> {
     problem: &'a Problem<'a>,
     incumbents: &'a Incumbents,
+    strategy: Strategy,
     judge: Judge<'a>,
     local_search: Option<LocalSearch<'a>>,
     /// Levels `bottom..top` are open; the rest keep their buffers for reuse.
@@ -42,6 +43,7 @@ impl<'a> BranchAndBound<'a> {
         Self {
             problem,
             incumbents,
+            strategy: Strategy::for_search(problem),
             judge: Judge::new(problem, incumbents),
             local_search: LocalSearch::new(problem, incumbents, seed),
             stack: Vec::new(),
@@ -69,15 +71,14 @@ impl<'a> BranchAndBound<'a> {
                 return None;
             }
             let node = &mut self.stack[self.top - 1];
-            let strategy =
-                Strategy::for_node(self.problem, self.problem.n - node.included.len(), node.candidates.len());
+            let is_last_place = node.included.len() + 1 == self.problem.n;
+            let strategy = if is_last_place { self.strategy.for_last_place(self.problem) } else { self.strategy };
             self.scratch.verdicts.clear();
             match consult_bounds(node, self.problem, strategy, cutoff, &mut relaxed, &mut self.scratch, stop) {
                 Finding::Pruned => return None,
                 Finding::Open => return Some(strategy),
                 Finding::Decided => {}
                 Finding::NeedsFrame => {
-                    crate::count(4);
                     let sensors = [&node.included[..], &node.candidates].concat();
                     node.set_frame(Arc::new(Frame::new(self.problem.design(), &sensors)?));
                     relaxed = false;
@@ -98,7 +99,6 @@ impl<'a> BranchAndBound<'a> {
                 || node.apply(verdicts, self.problem, cutoff, &mut self.compaction, &mut self.scratch);
         }
         if node.leaf_may_pass(self.problem, cutoff, verdicts, places == 0, &mut self.scratch) {
-            crate::count(5);
             self.judge.offer(node.included.iter().copied());
         }
         false
@@ -129,7 +129,7 @@ impl<'a> BranchAndBound<'a> {
                 node.included.iter().copied().chain(slots.iter().map(|&slot| node.candidates[slot])).collect();
             local_search.improve(&rounded, stop);
         } else if self.nodes >= self.next_shake {
-            self.next_shake = self.nodes + (tune(16, 2.0) * (self.nodes as f64).sqrt()) as u64 + 16;
+            self.next_shake = self.nodes + 2 * self.nodes.isqrt() + 16;
             local_search.shake(stop);
         }
     }

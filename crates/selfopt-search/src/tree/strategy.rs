@@ -1,8 +1,12 @@
-//! Which bounds a node is worth.
+//! Which bounds a search, and each of its nodes, is worth.
 
 use selfopt_loss::kernel::Measure;
 
-use crate::{Method, Problem, tune};
+use crate::{Method, Problem};
+
+/// The upward bound needs about `(ny / n)^(n - nu)` times the nodes that it needs at `n = nu`. Past
+/// this logarithm of that factor, the relaxation repays its cost. Fitted on random plants.
+const BREAK_EVEN: f64 = 4.15;
 
 /// The upward bound that a search uses.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,7 +26,8 @@ pub(super) struct Strategy {
 }
 
 impl Strategy {
-    pub fn for_node(problem: &Problem<'_>, places: usize, candidates: usize) -> Self {
+    /// The strategy of every node with two or more open places.
+    pub fn for_search(problem: &Problem<'_>) -> Self {
         let (nu, width) = (problem.design().nu(), problem.design().width());
         let by_trace = problem.measure() == Measure::Trace;
         // The inertia needs a column for every included sensor, and says little when they are many.
@@ -30,16 +35,32 @@ impl Strategy {
             Method::Downward => Upward::None,
             _ if by_trace && problem.n == nu => Upward::Square,
             _ if problem.n > 3 * width + 8 => Upward::None,
-            Method::Auto if by_trace && tune(20, 1.0) == 0.0 => Upward::None,
             _ => Upward::Inertia,
         };
-        let last_choice = places == 1 && by_trace && problem.n > nu && problem.method != Method::Downward;
-        let exact = last_choice || (places == 1 && upward != Upward::None);
-        let relaxation = problem.method == Method::Auto
-            && !exact
-            && candidates as f64 >= tune(21, 0.0) * places as f64
-            && places as f64 >= tune(23, 0.0);
-        let downward = problem.method != Method::Upward && !exact && !(relaxation && tune(22, 0.0) == 0.0);
-        Self { upward, downward, relaxation, last_choice }
+        let relaxation = problem.method == Method::Auto && relaxation_pays(problem);
+        // For the trace, the relaxation finds nearly all that the downward bound would.
+        let downward = problem.method != Method::Upward && !(relaxation && by_trace);
+        Self { upward, downward, relaxation, last_choice: false }
     }
+
+    /// With one place open, a single exact sweep replaces the other bounds.
+    pub fn for_last_place(self, problem: &Problem<'_>) -> Self {
+        let last_choice =
+            problem.measure() == Measure::Trace && self.upward != Upward::Square && problem.method != Method::Downward;
+        if last_choice || self.upward != Upward::None {
+            Self { downward: false, relaxation: false, last_choice, ..self }
+        } else {
+            self
+        }
+    }
+}
+
+fn relaxation_pays(problem: &Problem<'_>) -> bool {
+    let (nu, Some(root)) = (problem.design().nu(), problem.root()) else { return false };
+    let spare = problem.n - nu;
+    if problem.measure() == Measure::Trace {
+        return spare > 0;
+    }
+    let choices_per_place = root.candidates.len() as f64 / (problem.n - root.included.len()) as f64;
+    spare > 1 + nu / 2 || spare as f64 * choices_per_place.ln() > BREAK_EVEN
 }

@@ -6,6 +6,8 @@ use crate::bounds::Position;
 
 /// Weight is never taken so far that a leverage passes this, which keeps `A` well conditioned.
 const MOST_LEVERAGE: f64 = 1e6;
+/// `A` depends on a candidate that supplies more than this share of some direction.
+const RELIED_ON: f64 = 0.5;
 
 /// What one look at the scores shows.
 pub(super) struct Scan {
@@ -138,15 +140,14 @@ impl Relaxation {
         if step.is_nan() || step <= 0.0 {
             return false;
         }
-        self.move_weight(at, receiver, step);
-        self.move_weight(at, donor, -step);
+        self.transfer_weight(at, donor, receiver, step);
         true
     }
 
     /// Takes all weight off `slot`, first giving it to the candidate most like it if `A` depends on it.
     pub(super) fn replace(&mut self, at: &Position<'_>, slot: usize, leaving: &[usize]) {
         let weight = self.weight(slot);
-        if self.tableau.is_current() && weight * self.tableau.leverage(slot) > crate::tune(8, 0.5) {
+        if self.tableau.is_current() && weight * self.tableau.leverage(slot) > RELIED_ON {
             let (stand_in, likeness) = vectorised!(at.problem.set, |v| {
                 self.tableau.choose_pivot(slot);
                 let mut best = Largest::new(v, at.candidates.len());
@@ -163,10 +164,10 @@ impl Relaxation {
                 best.finish()
             });
             if likeness > 0.0 && !leaving.contains(&stand_in) {
-                self.move_weight(at, stand_in, weight.min(1.0 - self.weight(stand_in)));
+                self.transfer_weight(at, slot, stand_in, weight.min(1.0 - self.weight(stand_in)));
             }
         }
-        self.move_weight(at, slot, -weight);
+        self.move_weight(at, slot, -self.weight(slot));
     }
 
     /// One step towards weights that add up to the open places. False if there is none to take.

@@ -1,9 +1,10 @@
 //! Deciding candidates from the scores, and choosing one to branch on.
 
+use selfopt_loss::kernel::Measure;
+
 use super::{PENALTY, Relaxation, Standing, WEIGHT};
 use crate::algebra::{Largest, Tableau, vectorised};
 use crate::bounds::{Finding, Position, Scratch};
-use crate::tune;
 
 impl Relaxation {
     /// Forcing a candidate in or out lowers `D` by the distance from its score to the cut between the
@@ -57,15 +58,16 @@ impl Relaxation {
 
     /// A fractional candidate that `A` leans on, so that both branches raise the bound.
     pub fn branching_slot(&self, at: &Position<'_>) -> usize {
-        let (a, b, c) = (tune(10, 0.0), tune(11, 0.999), tune(12, 0.0));
+        // Inexact multipliers understate what including a candidate of full weight does.
+        let least_room = if at.problem.measure() == Measure::Trace { 1e-9 } else { 0.1 };
         vectorised!(at.problem.set, |v| {
             let one = v.splat(1.0);
             let mut best = Largest::new(v, at.candidates.len());
             for (block, weights) in self.tableau.rows().blocks().zip(self.weights.blocks()) {
                 let (weight, score) = (v.load(&weights[WEIGHT]), v.load(&block[Tableau::SCORE]));
-                let share = (weight * v.load(&block[Tableau::LEVERAGE])).min(v.splat(b));
-                let if_excluded = weight * score * (share + c) / (one - share);
-                best.push(if_excluded * (one - weight + a + 1e-9));
+                let share = (weight * v.load(&block[Tableau::LEVERAGE])).min(v.splat(0.999));
+                let both_ways = share / (one - share) * (one - weight + least_room);
+                best.push(weight * score * both_ways * both_ways);
             }
             best.finish().0
         })

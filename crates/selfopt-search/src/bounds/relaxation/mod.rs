@@ -19,12 +19,39 @@ use self::penalties::Penalties;
 use super::{Finding, MARGIN, NEAR_TIE, Position, Scratch, Square, WORN_FRAME, WORN_TABLEAU};
 use crate::algebra::{Compaction, Panel, Recipe, Tableau};
 use crate::heuristics::choose_greedily;
-use crate::tune;
 
 /// The columns of `Relaxation::weights`; each side constraint's coefficients follow.
 const WEIGHT: usize = 0;
 const PENALTY: usize = 1;
 const COEFFICIENTS: usize = 2;
+
+/// The shift, as a share of the one that would make `A` singular at the cutoff.
+const SHIFT_SHARE: f64 = 0.35;
+/// The share of the identity that is added to the multipliers, to keep every direction alive.
+const MULTIPLIER_FLOOR: f64 = 0.003;
+/// The multipliers are updated after this many exchanges at the latest.
+const ROUND_STEPS: usize = 12;
+/// Weights that miss a prune by this share of the value are not worth another round.
+const HOPELESS: f64 = 0.5;
+
+/// How hard a node tries. The first tries harder, since all others start from its weights.
+struct Effort {
+    most_steps: usize,
+    /// The weights have converged when their gap is under this multiple of what a prune lacks.
+    tolerance: f64,
+    /// Rounds end when, at the pace of the last, a prune would take this many more.
+    most_rounds_ahead: f64,
+}
+
+impl Effort {
+    fn new(cold: bool, places: usize) -> Self {
+        if cold {
+            Self { most_steps: 300 + 8 * places, tolerance: 0.1, most_rounds_ahead: 30.0 }
+        } else {
+            Self { most_steps: 40 + places, tolerance: 2.0, most_rounds_ahead: 3.0 }
+        }
+    }
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct Relaxation {
@@ -106,13 +133,25 @@ impl Relaxation {
     #[inline]
     fn move_weight(&mut self, at: &Position<'_>, slot: usize, change: f64) {
         if change != 0.0 {
-            let weight = self.weight(slot) + change;
-            // Snapped, so that rounding cannot leave a sliver that counts as fractional.
-            self.weights.set(slot, WEIGHT, if weight > 1.0 - 1e-15 { 1.0 } else { weight });
-            self.total += change;
-            self.penalties.shift_loads(&self.weights, slot, change);
+            self.book_weight(slot, change);
             self.tableau.reweight(at.problem.set, slot, change);
         }
+    }
+
+    #[inline]
+    fn transfer_weight(&mut self, at: &Position<'_>, donor: usize, receiver: usize, weight: f64) {
+        self.book_weight(receiver, weight);
+        self.book_weight(donor, -weight);
+        self.tableau.transfer(at.problem.set, donor, receiver, weight);
+    }
+
+    #[inline]
+    fn book_weight(&mut self, slot: usize, change: f64) {
+        let weight = self.weight(slot) + change;
+        // Snapped, so that rounding cannot leave a sliver that counts as fractional.
+        self.weights.set(slot, WEIGHT, if weight > 1.0 - 1e-15 { 1.0 } else { weight });
+        self.total += change;
+        self.penalties.shift_loads(&self.weights, slot, change);
     }
 
     /// Improves the weights until the node is pruned or clearly will not be, then decides what it can.
@@ -125,12 +164,11 @@ impl Relaxation {
         stop: &dyn Fn() -> bool,
     ) -> Finding {
         let by_trace = at.problem.measure() == Measure::Trace;
-        let cold = !self.started;
-        if cold {
+        let effort = Effort::new(!self.started, at.open_places());
+        if !self.started {
             self.start(at, square, scratch);
         }
         self.penalties.measure_loads(at, &self.weights);
-        let most_steps = if cold { 300 + 8 * at.open_places() } else { tune(0, 40.0) as usize + at.open_places() };
         let (mut steps, mut round_steps, mut last_excess) = (0, 0, f64::INFINITY);
         loop {
             if !self.prepare(at, square, scratch) {
@@ -143,15 +181,13 @@ impl Relaxation {
             }
             steps += 1;
             round_steps += 1;
-            crate::count(0);
             // How far the weights in hand already rule out a prune.
             let excess = standing.value - standing.allowance + scan.promised;
-            let patience = if cold { tune(1, 0.1) } else { tune(2, 2.0) };
-            let converged = scan.gap - scan.promised <= (patience * excess).max(1e-13 * standing.value);
-            if steps > most_steps || (steps % 64 == 0 && stop()) {
+            let converged = scan.gap - scan.promised <= (effort.tolerance * excess).max(1e-13 * standing.value);
+            if steps > effort.most_steps || (steps % 64 == 0 && stop()) {
                 break;
             }
-            let round_over = !(by_trace && self.penalties.is_empty()) && round_steps > tune(3, 6.0) as usize;
+            let round_over = !(by_trace && self.penalties.is_empty()) && round_steps > ROUND_STEPS;
             if !converged && !round_over && self.exchange(at, scan.receiver) {
                 continue;
             }
@@ -159,9 +195,8 @@ impl Relaxation {
                 break;
             }
             let relative_excess = excess / (standing.allowance + standing.shifted).max(standing.value);
-            let stalled =
-                relative_excess > (last_excess - relative_excess).abs() * if cold { 30.0 } else { tune(4, 3.0) };
-            if converged && (stalled || relative_excess > tune(5, 0.5)) {
+            let stalled = relative_excess > (last_excess - relative_excess).abs() * effort.most_rounds_ahead;
+            if converged && (stalled || relative_excess > HOPELESS) {
                 break;
             }
             (round_steps, last_excess) = (0, relative_excess);
@@ -227,13 +262,11 @@ impl Relaxation {
     }
 
     fn refresh(&mut self, at: &Position<'_>, square: &Square, scratch: &mut Scratch) -> bool {
-        crate::count(1);
         let (recipe, shifts): (_, &[f64]) = match at.problem.measure() {
             Measure::Trace => (at.recipe(square), &[0.0]),
-            Measure::LargestEigenvalue => (
-                Recipe { basis: Some(&self.multipliers), keep_inputs: true, ..at.recipe(square) },
-                &[1.0, 0.6, 0.2, 0.0],
-            ),
+            Measure::LargestEigenvalue => {
+                (Recipe { basis: Some(&self.multipliers), keep_inputs: true, ..at.recipe(square) }, &[1.0, 0.4, 0.0])
+            }
         };
         for spread_weights in [false, true] {
             if spread_weights {
@@ -244,10 +277,9 @@ impl Relaxation {
                 });
                 self.total = 0.98 * self.total + 0.02 * self.total.max(1.0);
                 self.penalties.measure_loads(at, &self.weights);
-                crate::count(2);
             }
             for share in shifts {
-                self.shift = share * tune(6, 0.7) / at.cutoff;
+                self.shift = share * SHIFT_SHARE / at.cutoff;
                 let recipe = Recipe { shift: self.shift, ..recipe };
                 let definite = scratch.factoriser.factorise(
                     at.problem.set,
@@ -263,17 +295,16 @@ impl Relaxation {
         false
     }
 
-    /// One step of the power iteration `C <- X C`. A little of the identity keeps every direction alive.
+    /// One step of the power iteration `C <- X C`.
     fn update_multipliers(&mut self, at: &Position<'_>, standing: Standing, scratch: &mut Scratch) {
-        crate::count(3);
         let (nu, scale) = (at.frame.nu, standing.numerator.sqrt().recip());
         for input in 0..nu {
             for target in 0..nu {
-                let floor = if input == target { tune(7, 0.01) } else { 0.0 };
+                let floor = if input == target { MULTIPLIER_FLOOR } else { 0.0 };
                 self.multipliers.set(input, target, scale * self.tableau.input_pull(input, target) + floor);
             }
         }
-        let wanted_shift = tune(6, 0.7) / at.cutoff;
+        let wanted_shift = SHIFT_SHARE / at.cutoff;
         if self.shift < 0.9 * wanted_shift && self.shift + standing.value / standing.numerator > 1.2 * wanted_shift {
             self.tableau.invalidate();
         } else {

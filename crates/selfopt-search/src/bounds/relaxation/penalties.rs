@@ -45,7 +45,7 @@ impl Penalties {
                 .iter()
                 .enumerate()
                 .for_each(|(slot, &sensor)| weights.set(slot, column, limit.coefficients[sensor]));
-            self.0.push(Dual { stiffness: crate::tune(9, 1.0) / at.problem.n as f64, ..Dual::default() });
+            self.0.push(Dual { stiffness: 1.0 / at.problem.n as f64, ..Dual::default() });
         }
     }
 
