@@ -1,6 +1,6 @@
 """Measures the time and memory of reading models, and the cost of checkpoints.
 
-Usage: measure_files.py SELFOPT reading|refusals|checkpoints, with a release build, on Linux.
+Usage: measure_files.py SELFOPT reading|refusals|checkpoints, on Linux.
 """
 
 import json
@@ -40,13 +40,13 @@ def generate(selfopt: str, path: Path, ny: int, nu: int, nd: int) -> None:
 
 
 def reading(selfopt: str, folder: Path) -> None:
-    """The whole of `selfopt evaluate`, best of three."""
+    """The whole of `selfopt evaluate`, best of two."""
     subset = ",".join(f"y{i + 1}" for i in range(NU))
     for name in FORMATS:
         cells = []
-        for ny in [1_000, 10_000, 100_000]:
+        for ny in [1_000, 10_000]:
             generate(selfopt, folder / name, ny, NU, ND)
-            run = min(finish(start(selfopt, "evaluate", folder / name, "--subset", subset)) for _ in range(3))
+            run = min(finish(start(selfopt, "evaluate", folder / name, "--subset", subset)) for _ in range(2))
             cells.append(f"{run.cpu_seconds * 1000:.0f} ms, {run.megabytes:.0f} MB")
         print(f"| {Path(name).suffix} | {' | '.join(cells)} |", flush=True)
 
@@ -70,7 +70,7 @@ def refusals(selfopt: str, folder: Path) -> None:
 
 def checkpoints(selfopt: str, folder: Path) -> None:
     """The same one-thread search, side by side: alone, at the default interval, and saving 100 times as often."""
-    generate(selfopt, folder / "hard.json", 50, 18, 5)
+    generate(selfopt, folder / "hard.json", 44, 18, 5)
     search = [selfopt, "search", folder / "hard.json", "-n", 18, "--top", 10, "--threads", 1, "--format", "json"]
     cases = {
         "no checkpoint": start(*search),
