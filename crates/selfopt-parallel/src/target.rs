@@ -133,9 +133,10 @@ impl Probes<'_> {
             None => conflict::explain_conflict(&question) + ", and no other size meets the constraints",
             Some(n) if n == model.ny() => {
                 let all = self.run(n, None, Goal::any_under(f64::INFINITY), None)?;
-                let reached = all
-                    .best()
-                    .map_or(String::new(), |all| format!("; all {n} measurements together reach {:.6e}", all.score));
+                let reached = all.best().map_or(String::new(), |all| {
+                    let rounded: f64 = format!("{:.5e}", all.score).parse().unwrap_or(all.score);
+                    format!("; all {n} measurements together reach {rounded:?}")
+                });
                 format!("no subset meets max-loss {max_loss}{under}{reached}")
             }
             Some(_) => format!("no subset meets max-loss {max_loss}{under}"),

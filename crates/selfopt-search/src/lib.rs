@@ -12,6 +12,9 @@ mod heuristics;
 mod incumbents;
 mod judge;
 mod method;
+#[cfg(feature = "probes")]
+#[doc(hidden)]
+pub mod probes;
 mod problem;
 mod subtree;
 mod tree;

@@ -1,0 +1,175 @@
+"""Times selfopt and its peers on the same models, checks that the losses agree, and prints Markdown tables.
+
+python3 scripts/benchmark.py [SUITE ...] [--models FOLDER ...]
+
+It builds selfopt, and installs the peers under target/benchmark; pysoc's NumPy needs Python 3.11 or older. A model
+named like random-60x10x5-s7 comes from `selfopt generate` with that seed. Others come from fixtures/cases or a --models
+folder, and are skipped if they are in neither. The exit status is 1 if any losses disagree.
+"""
+
+import argparse
+import math
+import statistics
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from benchmark_runs import ROOT, Case, Run, Runner
+
+AVERAGE, WORST = "average", "worst"
+NY40 = "ny40_nu15_nd5_input"
+SECTIONS = "--group section1=2 --group section2=3 --group section3=3 --group section4=2"
+# SCIP meets each of many constraints to 1e-6, and the big M magnifies that.
+TOLERANCE = {"SCIP": 1e-3, "pysoc": 1e-6, "selfopt": 1e-8}
+
+# Seeds from 1000 up were never used for tuning.
+PYSOC = [
+    *(Case(model, n, WORST) for model, n in [(NY40, 15), (NY40, 20), ("column-41", 6), ("column-41", 15)]),
+    Case("random-40x5x5-s1001", 10, WORST),
+    Case("random-60x10x5-s1002", 10, WORST),
+    Case("random-60x10x5-s1003", 30, WORST),
+    Case("random-36x18x5-s1004", 18, WORST),
+    Case("random-100x5x5-s1005", 20, WORST),
+]
+MIQP = [
+    Case("evaporator", 3, AVERAGE),
+    Case("column-41", 4, AVERAGE),
+    Case("column-41", 10, AVERAGE),
+    Case("random-20x3x3-s1006", 6, AVERAGE),
+    Case("random-40x5x5-s1001", 5, AVERAGE),
+    Case("random-40x5x5-s1001", 10, AVERAGE),
+    Case("random-100x5x5-s1005", 20, AVERAGE),
+]
+CONSTRAINED = [
+    Case("column-41-in-4", 10, AVERAGE, SECTIONS),
+    Case("random-100x5x5-s1005", 20, AVERAGE, "--budget 60"),
+]
+METHODS = [
+    Case(model, n, criterion)
+    for model, n in [
+        ("column-41", 6),
+        ("random-44x15x5-s1007", 15),
+        ("random-38x15x5-s1008", 16),
+        ("random-40x15x5-s1009", 19),
+        ("random-60x10x5-s1010", 13),
+        ("random-100x10x5-s1011", 12),
+        ("random-60x10x5-s1012", 15),
+    ]
+    for criterion in (AVERAGE, WORST)
+]
+THREADS = [Case("random-200x10x10-s1013", 10, AVERAGE), Case("random-48x15x5-s1014", 18, WORST)]
+LARGE = [
+    Case(model, 20, criterion)
+    for model in ("twins-15x6", "random-1000x5x5-s1015", "random-10000x5x5-s1016", "random-100000x5x5-s1017")
+    for criterion in (AVERAGE, WORST)
+]
+HARDEST = [Case("random-200x10x10", n, criterion) for n, criterion in [(10, AVERAGE), (15, AVERAGE), (15, WORST)]]
+
+disagreements: list[str] = []
+
+
+def compare(case: Case, ours: Run, other: Run, name: str) -> None:
+    """A proved loss is never beaten, so two proved losses are equal."""
+    for proved, rival in ((ours, other), (other, ours)):
+        if proved.proved and rival.loss < proved.loss * (1 - TOLERANCE[name]):
+            disagreements.append(f"{case}: ours {ours.loss:.9g}, {name} {other.loss:.9g}")
+
+
+def ratio(ours: Run, other: Run) -> str:
+    return f"{'' if other.proved else 'at least '}{other.seconds / ours.seconds:,.0f}"
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def table(runner: Runner, cases: list[Case], *columns: str, limit: float | None = None) -> Iterator[tuple[Case, Run]]:
+    """Prints the header, and yields each case that is at hand with our run of it."""
+    row("model", "n", "loss", *columns)
+    print("|---" * (3 + len(columns)) + "|")
+    for case in cases:
+        if runner.model(case.model):
+            yield case, runner.ours(case, limit=limit) or sys.exit(f"selfopt refused {case}")
+        else:
+            row(case, "skipped: no such model")
+
+
+def against(runner: Runner, cases: list[Case], name: str, peer: Callable[[Case], Run], least_seconds: float) -> None:
+    ratios = []
+    for case, ours in table(runner, cases, "selfopt", "nodes", name, "its nodes", "ratio"):
+        other = peer(case)
+        compare(case, ours, other, name)
+        row(case, ours, f"{ours.nodes:,}", other, f"{other.nodes:,}", ratio(ours, other))
+        ratios += [other.seconds / ours.seconds] if other.seconds >= least_seconds else []
+    if ratios:
+        summary = f"least ratio {min(ratios):,.0f}, geometric mean {statistics.geometric_mean(ratios):,.0f}"
+        print(f"\nWhere {name} needs {least_seconds} s or more: {summary}.")
+
+
+def constraints(runner: Runner) -> None:
+    for case, ours in table(
+        runner, CONSTRAINED, "selfopt", "unconstrained", "loss over unconstrained", "SCIP", "ratio"
+    ):
+        free, other = runner.ours(Case(case.model, case.n, case.criterion)) or ours, runner.scip(case)
+        compare(case, ours, other, "SCIP")
+        row(case, ours, free, f"{ours.loss / free.loss:.3f}", other, ratio(ours, other))
+
+
+def methods(runner: Runner) -> None:
+    others = ("bidirectional", "downward", "upward", "exhaustive")
+    for case, ours in table(runner, METHODS, "auto", *others, "auto over the best of those"):
+        runs = [runner.ours(case, method, limit=max(1, 1.5 * ours.seconds)) for method in others]
+        for run in filter(None, runs):
+            compare(case, ours, run, "selfopt")
+        best = min((run.seconds for run in runs if run and run.proved), default=math.inf)
+        share = f"{ours.seconds / best:.2f}" if math.isfinite(best) else "under 1"
+        row(case, ours, *(run or "too many" for run in runs), share)
+
+
+def threads(runner: Runner) -> None:
+    for case, one in table(runner, THREADS, "one thread", "nodes", "two threads", "nodes", "speed-up", limit=300):
+        two = runner.ours(case, threads=2, limit=300) or one
+        compare(case, one, two, "selfopt")
+        row(case, one, f"{one.nodes:,}", two, f"{two.nodes:,}", f"{one.seconds / two.seconds:.2f}")
+
+
+def alone(runner: Runner, cases: list[Case]) -> None:
+    for case, run in table(runner, cases, "time", "nodes", "best loss", "gap", "peak memory", limit=300):
+        row(case, run, f"{run.nodes:,}", f"{run.loss:.9g}", f"{run.gap:.2g}", f"{run.megabytes:.0f} MB")
+
+
+SUITES: dict[str, Callable[[Runner], None]] = {
+    "pysoc": lambda runner: against(runner, PYSOC, "pysoc", runner.pysoc, 0.5),
+    "miqp": lambda runner: against(runner, MIQP, "SCIP", runner.scip, 1),
+    "constraints": constraints,
+    "methods": methods,
+    "threads": threads,
+    "large": lambda runner: alone(runner, LARGE),
+    "hardest": lambda runner: alone(runner, HARDEST),
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)}; by default all")
+    parser.add_argument("--models", type=Path, nargs="+", default=[], metavar="FOLDER")
+    parser.add_argument("--time-limit", type=float, default=30, help="seconds for a peer on one case")
+    parser.add_argument("--selfopt", type=Path, help="a binary to use in place of a fresh release build")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(SUITES):
+        parser.error(f"unknown suite {', '.join(unknown)}; expected {', '.join(SUITES)}")
+    if not arguments.selfopt:
+        subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+    selfopt = arguments.selfopt or ROOT / "target" / "release" / "selfopt"
+    runner = Runner(selfopt, [ROOT / "fixtures" / "cases", *arguments.models], arguments.time_limit)
+    for suite in arguments.suites or SUITES:
+        print(f"\n## {suite}\n")
+        SUITES[suite](runner)
+    for disagreement in disagreements:
+        print(f"The losses disagree: {disagreement}", file=sys.stderr)
+    return 1 if disagreements else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
