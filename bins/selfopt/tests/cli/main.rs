@@ -6,6 +6,7 @@ mod checkpoints;
 mod design;
 mod files;
 mod names;
+mod plant;
 mod search;
 mod shell;
 #[cfg(unix)]

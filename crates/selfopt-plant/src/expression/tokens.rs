@@ -14,7 +14,7 @@ pub(super) enum Token<'a> {
 }
 
 /// Signs of two characters come first. The typographic ones arrive with text pasted from papers.
-const SIGNS: [(&str, Token<'static>); 23] = [
+const SIGNS: [(&str, Token<'static>); 24] = [
     ("**", Token::Sign('^')),
     ("..", Token::Through),
     ("<=", Token::Compare(Comparison::AtMost)),
@@ -28,6 +28,7 @@ const SIGNS: [(&str, Token<'static>); 23] = [
     ("+", Token::Sign('+')),
     ("-", Token::Sign('-')),
     ("−", Token::Sign('-')),
+    ("–", Token::Sign('-')),
     ("*", Token::Sign('*')),
     ("×", Token::Sign('*')),
     ("·", Token::Sign('*')),

@@ -79,7 +79,9 @@ pub(crate) fn read(text: &str, values: &[(&str, f64)]) -> Result<Definition, Pla
             format!("{} is {value}; expected a finite number", wording::quoted(name)),
         ));
     }
-    let source = Source::new(text.trim_start_matches('\u{feff}'));
+    // Text pasted from a web page or a word processor has spaces that TOML does not know.
+    let text = text.trim_start_matches('\u{feff}').replace(['\u{a0}', '\u{202f}'], " ");
+    let source = Source::new(&text);
     let document = source.parse()?;
     let root = Entry::root(&source, &document);
     let mut scope = Scope::default();

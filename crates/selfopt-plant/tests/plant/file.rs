@@ -138,8 +138,9 @@ fn a_value_can_be_set_from_outside() {
 }
 
 #[test]
-fn a_byte_order_mark_and_windows_line_ends_change_nothing() {
+fn a_byte_order_mark_windows_line_ends_and_pasted_punctuation_change_nothing() {
     let text = format!("\u{feff}{}", fixture("reactor").replace('\n', "\r\n"));
+    let text = text.replace(" - ", " – ").replace(" = ", "\u{a0}=\u{a0}");
     assert_eq!(linearize(&text).model.data(), linearize(&fixture("reactor")).model.data());
 }
 

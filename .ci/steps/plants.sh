@@ -1,0 +1,5 @@
+# The papers' plants against their published figures, and our optima against SciPy's.
+pip install --quiet --disable-pip-version-check scipy
+mypy --strict --ignore-missing-imports --allow-untyped-calls scripts/plants
+python -B scripts/plants/published.py
+python -B scripts/plants/benchmark.py --scenarios 200 --repeats 1
