@@ -73,7 +73,7 @@ TABLE_5 = {
     "~c4a": (2.808, 19.353, 3.418),
 }
 
-ROUNDED = Reason("it hangs on the third decimal of H", 1.15)
+ROUNDED = Reason("it is sensitive to small differences in H", 1.15)
 HELD = Reason("P2 is held, so it depends on the exact row that gives way", 2.1)
 REASONS = {
     "c4w: mean loss": Reason("just past three standard errors; we found no other cause", 1.4),
