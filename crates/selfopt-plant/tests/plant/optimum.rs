@@ -17,7 +17,8 @@ fn problem(cost: &str, starts: &[f64], constraints: &[&str]) -> String {
 #[test]
 fn standard_problems_reach_their_known_optima() {
     let rosenbrock = "100*(x2 - x1^2)^2 + (1 - x1)^2";
-    let cases: [(u32, &str, &[f64], &[&str], f64); 12] = [
+    type Case<'a> = (u32, &'a str, &'a [f64], &'a [&'a str], f64);
+    let cases: [Case<'_>; 12] = [
         (1, rosenbrock, &[-2.0, 1.0], &["x2 >= -1.5"], 0.0),
         (
             5,
@@ -120,7 +121,8 @@ fn units_do_not_matter() {
 
 #[test]
 fn what_has_no_local_model_is_said_plainly() {
-    let cases: [(&str, &[f64], &[&str], Kind, &str); 13] = [
+    type Case<'a> = (&'a str, &'a [f64], &'a [&'a str], Kind, &'a str);
+    let cases: [Case<'_>; 13] = [
         ("x1^2 - x2^2", &[1.0, 0.0], &[], Kind::NotAMinimum, "saddle"),
         ("x1*x2", &[0.0, 0.0], &[], Kind::NotAMinimum, "saddle"),
         ("(x1 + x2 - 1)^2", &[1.0, 2.0], &[], Kind::NotAMinimum, "flat"),

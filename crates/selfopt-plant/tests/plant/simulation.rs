@@ -83,7 +83,8 @@ fn random_disturbances_and_noise_have_their_size_and_follow_the_seed() {
 
 #[test]
 fn the_closed_loop_settles_where_validation_says() {
-    let cases: [(&str, &[&str], &str, f64, &[&str]); 9] = [
+    type Case<'a> = (&'a str, &'a [&'a str], &'a str, f64, &'a [&'a str]);
+    let cases: [Case<'_>; 9] = [
         ("evaporator", &["F3", "F200"], "X1", 5.25, &[]),
         ("evaporator", &["F2", "F100", "F200"], "T200", 30.0, &[]),
         ("evaporator", &["F2", "F100", "F200"], "X1", 4.75, &["P2"]),
