@@ -105,13 +105,19 @@ def monte_carlo(scenarios: int, repeats: int) -> bool:
         lambda: [(held_cost(nominal, draw[:3], draw[3:]), optimum(nominal, draw[:3])[0]) for draw in draws], repeats
     )
     ours = np.array([(float(row["cost"]), float(row["optimal_cost"])) for row in rows])
-    held, optimal = np.abs(ours - costs).max(axis=0)
+    # SLSQP now and then stops short. Outside the timing, it goes on from there wherever its cost is above ours.
+    theirs = np.array(costs)
+    short = np.flatnonzero(theirs[:, 1] > ours[:, 1] + 1e-3)
+    for k in short:
+        theirs[k, 1] = optimum(optimum(nominal, draws[k][:3])[1], draws[k][:3])[0]
+    held, optimal = np.abs(ours - theirs).max(axis=0)
     print(f"{scenarios} scenarios of the evaporator, holding F3 and F200; best of {repeats}")
     print(f"  SciPy, the solves alone    {peer:8.4f} s, processor {peer_cpu:.4f} s")
     print(f"  selfopt, one thread        {one:8.4f} s, processor {one_cpu:.4f} s", end="")
     print(f"   {peer / one:.0f}x, by processor time {peer_cpu / one_cpu:.0f}x")
     print(f"  selfopt, all cores         {every:8.4f} s   {peer / every:.0f}x")
     print(f"  largest difference in $/h: optimum {optimal:.1e}, held cost {held:.1e}")
+    print(f"  scenarios in which SciPy stopped short, and was restarted once: {len(short)}")
     return len(rows) == scenarios and bool(held < 1e-3 and optimal < 1e-3)
 
 
