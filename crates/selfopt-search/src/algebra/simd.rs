@@ -210,6 +210,7 @@ macro_rules! operators {
         impl<S: Simd> $trait for Lanes<S> {
             type Output = Self;
 
+            #[allow(clippy::suspicious_arithmetic_impl, reason = "the division counts the parts")]
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
                 let first = self;
