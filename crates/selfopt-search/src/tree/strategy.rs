@@ -4,10 +4,6 @@ use selfopt_loss::kernel::Measure;
 
 use crate::{Method, Problem};
 
-/// The upward bound needs about `(ny / n)^(n - nu)` times the nodes that it needs at `n = nu`. Past
-/// this logarithm of that factor, the relaxation repays its cost. Fitted on random plants.
-const BREAK_EVEN: f64 = 4.15;
-
 /// The upward bound that a search uses.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Upward {
@@ -58,9 +54,13 @@ impl Strategy {
 fn relaxation_pays(problem: &Problem<'_>) -> bool {
     let (nu, Some(root)) = (problem.design().nu(), problem.root()) else { return false };
     let spare = problem.n - nu;
-    if problem.measure() == Measure::Trace {
+    if spare == 0 || spare > 1 + nu / 2 || problem.measure() == Measure::Trace {
         return spare > 0;
     }
+    // The upward bound needs about `(ny / n)^spare` times the nodes that it needs at `n = nu`, while the
+    // relaxation tightens as the spare sensors cover the disturbances and the inputs. The weights are
+    // a least-squares fit to the two methods' times on random plants with up to ten disturbances.
     let choices_per_place = root.candidates.len() as f64 / (problem.n - root.included.len()) as f64;
-    spare > 1 + nu / 2 || spare as f64 * choices_per_place.ln() > BREAK_EVEN
+    let (spare, nd) = (spare as f64, (problem.design().width() - nu).clamp(1, 10) as f64);
+    spare * choices_per_place.ln() + 2.4 * (spare / nd).ln() + 7.2 * spare / nu as f64 > 5.5
 }
