@@ -49,16 +49,20 @@ METHODS = [
     Case(model, n, criterion)
     for model, n in [
         ("column-41", 6),
-        ("random-44x15x5-s1007", 15),
-        ("random-38x15x5-s1008", 16),
-        ("random-40x15x5-s1009", 19),
-        ("random-60x10x5-s1010", 13),
-        ("random-100x10x5-s1011", 12),
-        ("random-60x10x5-s1012", 15),
+        ("random-54x15x5-s1007", 15),
+        ("random-44x15x5-s1008", 16),
+        ("random-48x15x5-s1009", 19),
+        ("random-100x10x5-s1010", 13),
+        ("random-140x10x5-s1011", 12),
+        ("random-70x10x10-s1012", 16),
     ]
     for criterion in (AVERAGE, WORST)
 ]
-THREADS = [Case("random-200x10x10-s1013", 10, AVERAGE), Case("random-48x15x5-s1014", 18, WORST)]
+THREADS = [
+    Case("random-200x10x10-s1013", 10, AVERAGE),
+    Case("random-66x15x5-s1014", 18, WORST),
+    Case("random-120x10x10-s1018", 15, AVERAGE),
+]
 LARGE = [
     Case(model, 20, criterion)
     for model in ("twins-15x6", "random-1000x5x5-s1015", "random-10000x5x5-s1016", "random-100000x5x5-s1017")
@@ -100,7 +104,7 @@ def against(runner: Runner, cases: list[Case], name: str, peer: Callable[[Case],
     for case, ours in table(runner, cases, "selfopt", "nodes", name, "its nodes", "ratio"):
         other = peer(case)
         compare(case, ours, other, name)
-        row(case, ours, f"{ours.nodes:,}", other, f"{other.nodes:,}", ratio(ours, other))
+        row(case, ours, f"{ours.nodes:,}", other, f"{other.nodes:,}" if other.nodes else "", ratio(ours, other))
         ratios += [other.seconds / ours.seconds] if other.seconds >= least_seconds else []
     if ratios:
         summary = f"least ratio {min(ratios):,.0f}, geometric mean {statistics.geometric_mean(ratios):,.0f}"
@@ -128,8 +132,8 @@ def methods(runner: Runner) -> None:
 
 
 def threads(runner: Runner) -> None:
-    for case, one in table(runner, THREADS, "one thread", "nodes", "two threads", "nodes", "speed-up", limit=300):
-        two = runner.ours(case, threads=2, limit=300) or one
+    for case, _ in table(runner, THREADS, "one thread", "nodes", "two threads", "nodes", "speed-up", limit=0.1):
+        one, two = runner.one_and_two_threads(case, limit=300)
         compare(case, one, two, "selfopt")
         row(case, one, f"{one.nodes:,}", two, f"{two.nodes:,}", f"{one.seconds / two.seconds:.2f}")
 

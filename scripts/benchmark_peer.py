@@ -5,7 +5,9 @@ python scripts/benchmark_peer.py scip PROGRAM.lp SECONDS
 """
 
 import json
+import math
 import re
+import signal
 import sys
 import time
 from pathlib import Path
@@ -19,10 +21,17 @@ def run_pysoc(model: str, n: str, limit: str) -> dict[str, Any]:
     keys = json.loads(Path(model).read_text())
     gy, gyd, wd, wn, juu, jud = (np.array(keys[key], float) for key in ("Gy", "Gyd", "Wd", "Wn", "Juu", "Jud"))
     wd, wn = (np.diag(weight) if weight.ndim == 2 else weight for weight in (wd, wn))
+    # pysoc 0.0.3 raises a TypeError when its own time limit passes.
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_REAL, float(limit))
     started = time.perf_counter()
-    losses, _, operations, _, stopped = pb3wc(gy, gyd, wd, wn, juu, jud, int(n), tlimit=float(limit))
+    try:
+        losses, _, operations, _, _ = pb3wc(gy, gyd, wd, wn, juu, jud, int(n))
+    except KeyboardInterrupt:
+        return {"loss": math.inf, "seconds": float(limit), "nodes": 0, "proved": False}
     seconds = time.perf_counter() - started
-    return {"loss": float(losses.min()), "seconds": seconds, "nodes": int(operations.ravel()[1]), "proved": not stopped}
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    return {"loss": float(losses.min()), "seconds": seconds, "nodes": int(operations.ravel()[1]), "proved": True}
 
 
 def run_scip(program: str, limit: str) -> dict[str, Any]:

@@ -69,15 +69,23 @@ class Runner:
     def call(self, *arguments: str | Path) -> None:
         subprocess.run([self.selfopt, *arguments], check=True, capture_output=True)
 
-    def ours(self, case: Case, method: str = "auto", threads: int = 1, limit: float | None = None) -> Run | None:
-        """The median of five runs, or of three past 0.3 s, or one run past 5 s. None if selfopt refuses."""
+    def search(self, case: Case, method: str, threads: int, limit: float | None) -> list[str]:
         effort = ["--method", method, "--threads", str(threads), "--time-limit", str(limit or self.limit)]
-        command = [str(self.selfopt), "search", str(WORK / f"{case.model}.json"), *case.question(), *effort]
+        return [str(self.selfopt), "search", str(WORK / f"{case.model}.json"), *case.question(), *effort]
+
+    def ours(self, case: Case, method: str = "auto", limit: float | None = None) -> Run | None:
+        """The median of five runs, or of three past 0.3 s, or one run past 5 s. None if selfopt refuses."""
+        command = self.search(case, method, 1, limit)
         if not (first := run_once(command)):
             return None
         repeats = 0 if first.seconds > 5 or not first.proved else 2 if first.seconds > 0.3 else 4
         runs = [first, *filter(None, (run_once(command) for _ in range(repeats)))]
-        return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+        return median(runs)
+
+    def one_and_two_threads(self, case: Case, limit: float) -> tuple[Run, Run]:
+        """The medians of five runs each, taken in turns so that a slow spell of the machine hits both."""
+        runs = [run_once(self.search(case, "auto", threads, limit)) for threads in (1, 2) * 5]
+        return median(list(filter(None, runs[::2]))), median(list(filter(None, runs[1::2])))
 
     def pysoc(self, case: Case) -> Run:
         return self.peer("pysoc", WORK / f"{case.model}.json", str(case.n))
@@ -91,6 +99,10 @@ class Runner:
         one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
         output = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=one_thread).stdout
         return Run(**json.loads(output.splitlines()[-1]))
+
+
+def median(runs: list[Run]) -> Run:
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
 def run_once(command: list[str]) -> Run | None:
