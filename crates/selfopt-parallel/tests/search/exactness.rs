@@ -23,6 +23,23 @@ fn every_method_equals_enumeration() {
     }
 }
 
+/// This is where `auto` uses the rank bound.
+#[test]
+fn few_spare_sensors_against_many_disturbances_equal_enumeration() {
+    for seed in seeds(60) {
+        let (nu, nd, spare) = (2 + seed as usize % 4, 7 + seed as usize % 3, 1 + seed as usize / 20 % 2);
+        let generator = match seed % 5 {
+            0 => Generator::random(16, nu, nd),
+            1 => Generator::twins(8, 2, nu, nd),
+            _ => Generator::ill_conditioned(16, nu, nd, &[]),
+        };
+        let model = generator.seed(seed).build().unwrap();
+        let options = SearchOptions::new().n(nu + spare).top(1 + seed as usize % 7).threads(1);
+        let found = search(&model, &options).unwrap();
+        assert_scores(&scores(&found), &scores(&enumerate(&model, &options)), &format!("seed {seed}"));
+    }
+}
+
 #[test]
 fn vector_and_scalar_paths_agree() {
     for (seed, &criterion) in seeds(12).zip([Criterion::Average, Criterion::Worst].iter().cycle()) {

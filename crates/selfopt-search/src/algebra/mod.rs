@@ -4,6 +4,7 @@ mod factorise;
 mod frame;
 mod panel;
 mod simd;
+mod spectrum;
 mod tableau;
 mod update;
 
@@ -12,4 +13,5 @@ pub(crate) use frame::Frame;
 pub(crate) use panel::{Compaction, Panel, Reflector};
 pub use simd::InstructionSet;
 pub(crate) use simd::{LANES, Lanes, Largest, Line, Vectors, vectorised};
+pub(crate) use spectrum::Spectrum;
 pub(crate) use tableau::Tableau;

@@ -54,7 +54,13 @@ impl Panel {
     /// Copies the start of a row.
     #[inline(always)]
     pub fn read_row(&self, row: usize, values: &mut [f64]) {
-        for (value, line) in values.iter_mut().zip(&self.lines[row / LANES * self.columns..]) {
+        self.read_cells(row, 0, values);
+    }
+
+    /// Copies a row from column `first` on.
+    #[inline(always)]
+    pub fn read_cells(&self, row: usize, first: usize, values: &mut [f64]) {
+        for (value, line) in values.iter_mut().zip(&self.lines[row / LANES * self.columns + first..]) {
             *value = line.0[row % LANES];
         }
     }

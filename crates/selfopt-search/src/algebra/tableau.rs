@@ -62,6 +62,23 @@ impl Tableau {
         self.value
     }
 
+    /// The largest value since it was factorised, which rounding errors are relative to.
+    #[inline]
+    pub fn peak(&self) -> f64 {
+        self.peak
+    }
+
+    /// The pulls in one block of [`Self::rows`].
+    #[inline(always)]
+    pub fn pulls_of<'a>(&self, block: &'a [Line]) -> &'a [Line] {
+        &block[self.pulls()..][..self.targets]
+    }
+
+    #[inline(always)]
+    pub fn read_pull(&self, slot: usize, pull: &mut [f64]) {
+        self.rows.read_cells(slot, self.pulls(), pull);
+    }
+
     #[inline]
     pub fn condition(&self) -> f64 {
         self.condition

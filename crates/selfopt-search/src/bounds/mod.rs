@@ -11,9 +11,10 @@ mod tests;
 pub(crate) use downward::Downward;
 pub(crate) use inertia::Inertia;
 pub(crate) use last_choice::{leaf_may_pass, sweep_last_choice};
-pub(crate) use relaxation::Relaxation;
+pub(crate) use relaxation::{Rank, Relaxation};
 pub(crate) use square::Square;
 
+use self::relaxation::RankScratch;
 use crate::algebra::{Factoriser, Frame, LANES, Line, Recipe, Reflector, Tableau};
 use crate::problem::Problem;
 
@@ -123,11 +124,12 @@ impl Harms {
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {
     pub verdicts: Verdicts,
-    /// From the last upward sweep, and from the last downward one.
+    /// From the last bound that weighed including each slot, and from the last that weighed excluding it.
     pub if_included: Harms,
     pub if_excluded: Harms,
     pub reflector: Reflector,
     pub factoriser: Factoriser,
     pub tableau: Tableau,
+    rank: RankScratch,
     pub numbers: Vec<f64>,
 }

@@ -1,5 +1,7 @@
 //! On random nodes, no bound passes the enumerated optimum or decides against a subset under the cutoff.
 
+use std::cell::Cell;
+
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -124,7 +126,11 @@ fn sweep_downward(
 }
 
 fn relax(at: &Position<'_>, proved: &mut f64, scratch: &mut Scratch) -> Finding {
-    Relaxation::default().tighten(at, &Square::default(), proved, scratch, &|| false)
+    Relaxation::default().tighten(at, &Square::default(), None, proved, scratch, &|| false)
+}
+
+fn relax_with_rank(at: &Position<'_>, proved: &mut f64, scratch: &mut Scratch) -> Finding {
+    Relaxation::default().tighten(at, &Square::default(), Some(&mut Rank::default()), proved, scratch, &|| false)
 }
 
 #[test]
@@ -166,4 +172,24 @@ fn the_relaxation_holds() {
 #[test]
 fn the_relaxation_holds_with_groups_and_a_budget() {
     check(&BOTH, Scope::Constrained, &relax);
+}
+
+#[test]
+fn the_rank_bound_holds_and_adds_to_the_relaxation() {
+    let (higher, more_decided) = (Cell::new(0), Cell::new(0));
+    let count_verdicts = |scratch: &Scratch| scratch.verdicts.include.len() + scratch.verdicts.exclude.len();
+    check(&[Criterion::Average], Scope::AnyNode, &|at, proved, scratch| {
+        let (mut plain, mut plain_scratch) = (*proved, Scratch::default());
+        relax(at, &mut plain, &mut plain_scratch);
+        let finding = relax_with_rank(at, proved, scratch);
+        higher.set(higher.get() + u64::from(*proved > 1.01 * plain));
+        more_decided.set(more_decided.get() + u64::from(count_verdicts(scratch) > count_verdicts(&plain_scratch)));
+        finding
+    });
+    assert!(higher.get() > NODES / 20 && more_decided.get() > NODES / 20, "{higher:?} and {more_decided:?}");
+}
+
+#[test]
+fn the_rank_bound_holds_with_groups_and_a_budget() {
+    check(&[Criterion::Average], Scope::Constrained, &relax_with_rank);
 }

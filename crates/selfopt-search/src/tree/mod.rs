@@ -162,6 +162,7 @@ fn consult_bounds(
     }
     if !strategy.relaxation {
         node.relaxation.forget();
+        node.rank.tableau.invalidate();
     }
     let at = position!(node, problem, cutoff);
     if !problem.limits.is_empty() {
@@ -179,8 +180,9 @@ fn consult_bounds(
     if strategy.downward {
         consult!(node.downward.sweep(&at, &node.square, &mut node.bound, scratch));
     }
-    if strategy.relaxation && !(std::mem::replace(relaxed, true) && node.relaxation.tableau.is_current()) {
-        consult!(node.relaxation.tighten(&at, &node.square, &mut node.bound, scratch, stop));
+    if strategy.relaxation && !(std::mem::replace(relaxed, true) && node.relaxation.is_at_rest()) {
+        let rank = strategy.rank.then_some(&mut node.rank);
+        consult!(node.relaxation.tighten(&at, &node.square, rank, &mut node.bound, scratch, stop));
     }
     Finding::Open
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::algebra::{Compaction, Frame};
-use crate::bounds::{Downward, Inertia, Position, Relaxation, Scratch, Square, Verdicts};
+use crate::bounds::{Downward, Inertia, Position, Rank, Relaxation, Scratch, Square, Verdicts};
 use crate::{Problem, Subtree};
 
 /// Past this many numbers in a tableau, a child takes its parent's instead of a copy. The parent
@@ -22,6 +22,7 @@ pub(super) struct Node {
     pub inertia: Inertia,
     pub square: Square,
     pub relaxation: Relaxation,
+    pub rank: Rank,
     holds_large_buffers: bool,
 }
 
@@ -51,6 +52,7 @@ impl Node {
             inertia: Inertia::default(),
             square: Square::default(),
             relaxation: Relaxation::default(),
+            rank: Rank::default(),
             holds_large_buffers: false,
         }
     }
@@ -72,6 +74,7 @@ impl Node {
     pub fn invalidate_tableaus(&mut self) {
         self.downward.tableau.invalidate();
         self.relaxation.tableau.invalidate();
+        self.rank.tableau.invalidate();
     }
 
     pub fn to_subtree(&self) -> Subtree {
@@ -97,11 +100,13 @@ impl Node {
             self.inertia = std::mem::take(&mut parent.inertia);
             self.square = std::mem::take(&mut parent.square);
             self.relaxation.tableau = std::mem::take(&mut parent.relaxation.tableau);
+            self.rank = std::mem::take(&mut parent.rank);
         } else {
             self.downward.copy_from(&parent.downward);
             self.inertia.copy_from(&parent.inertia);
             self.square.copy_from(&parent.square);
             self.relaxation.tableau.copy_from(&parent.relaxation.tableau);
+            self.rank.tableau.copy_from(&parent.rank.tableau);
         }
     }
 
@@ -145,6 +150,7 @@ impl Node {
         self.relaxation.decide(&at, &verdicts.include, &verdicts.exclude);
         for &slot in &verdicts.include {
             self.inertia.include(problem.set, slot, &mut scratch.numbers);
+            self.rank.include(problem.set, slot);
             if self.square.include(problem.set, slot, cutoff, scratch) {
                 self.downward.tableau.drop_target(problem.set, &scratch.reflector);
                 self.relaxation.tableau.drop_target(problem.set, &scratch.reflector);
@@ -158,6 +164,7 @@ impl Node {
         self.inertia.compact(compaction);
         self.square.compact(compaction);
         self.relaxation.compact(compaction);
+        self.rank.compact(compaction);
         true
     }
 }

@@ -17,6 +17,8 @@ pub(super) struct Strategy {
     pub upward: Upward,
     pub downward: bool,
     pub relaxation: bool,
+    /// Whether the relaxation, where it is used, gets the rank bound on top.
+    pub rank: bool,
     /// Whether the last open place is settled by one exact sweep.
     pub last_choice: bool,
 }
@@ -36,7 +38,8 @@ impl Strategy {
         let relaxation = problem.method == Method::Auto && relaxation_pays(problem);
         // For the trace, the relaxation finds nearly all that the downward bound would.
         let downward = problem.method != Method::Upward && !(relaxation && by_trace);
-        Self { upward, downward, relaxation, last_choice: false }
+        let rank = relaxation && by_trace && rank_pays(problem);
+        Self { upward, downward, relaxation, rank, last_choice: false }
     }
 
     /// With one place open, a single exact sweep replaces the other bounds.
@@ -52,7 +55,7 @@ impl Strategy {
 }
 
 fn relaxation_pays(problem: &Problem<'_>) -> bool {
-    let (nu, Some(root)) = (problem.design().nu(), problem.root()) else { return false };
+    let (nu, Some((choices, nd))) = (problem.design().nu(), choices_and_disturbances(problem)) else { return false };
     let spare = problem.n - nu;
     if spare == 0 || spare > 1 + nu / 2 || problem.measure() == Measure::Trace {
         return spare > 0;
@@ -60,7 +63,20 @@ fn relaxation_pays(problem: &Problem<'_>) -> bool {
     // The upward bound needs about `(ny / n)^spare` times the nodes that it needs at `n = nu`, while the
     // relaxation tightens as the spare sensors cover the disturbances and the inputs. The weights are
     // a least-squares fit to the two methods' times on random plants with up to ten disturbances.
-    let choices_per_place = root.candidates.len() as f64 / (problem.n - root.included.len()) as f64;
-    let (spare, nd) = (spare as f64, (problem.design().width() - nu).clamp(1, 10) as f64);
-    spare * choices_per_place.ln() + 2.4 * (spare / nd).ln() + 7.2 * spare / nu as f64 > 5.5
+    let spare = spare as f64;
+    spare * choices.ln() + 2.4 * (spare / nd).ln() + 7.2 * spare / nu as f64 > 5.5
+}
+
+/// The rank bound doubles the cost of a node. It saves more than that where the weights spread widely: with
+/// many choices, and too few spare sensors to cover the disturbances.
+fn rank_pays(problem: &Problem<'_>) -> bool {
+    let spare = (problem.n - problem.design().nu()) as f64;
+    choices_and_disturbances(problem).is_some_and(|(choices, nd)| nd * choices.ln() > 3.0 * spare)
+}
+
+/// The candidates for each open place, and `nd` within the range that the rules were fitted on.
+fn choices_and_disturbances(problem: &Problem<'_>) -> Option<(f64, f64)> {
+    let (design, root) = (problem.design(), problem.root()?);
+    let choices = root.candidates.len() as f64 / (problem.n - root.included.len()) as f64;
+    Some((choices, (design.width() - design.nu()).clamp(1, 10) as f64))
 }

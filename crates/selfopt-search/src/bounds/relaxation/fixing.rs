@@ -2,14 +2,53 @@
 
 use selfopt_loss::kernel::Measure;
 
-use super::{PENALTY, Relaxation, Standing, WEIGHT};
+use super::{PENALTY, Rank, Relaxation, Standing, WEIGHT};
 use crate::algebra::{Largest, Tableau, vectorised};
-use crate::bounds::{Finding, Position, Scratch};
+use crate::bounds::{Finding, MARGIN, NEAR_TIE, Position, Scratch, Square};
+
+/// Where the scores, net of penalties, part into the `k` best and the rest.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Cut {
+    /// `value + gap`, with the exact `k` best.
+    pub denominator: f64,
+    pub last_in: f64,
+    pub first_out: f64,
+}
 
 impl Relaxation {
-    /// Forcing a candidate in or out lowers `D` by the distance from its score to the cut between the
-    /// `k` best and the rest. Also returns `value + gap`, with the exact `k` best.
-    pub(super) fn fix(&mut self, at: &Position<'_>, standing: Standing, scratch: &mut Scratch) -> (Finding, f64) {
+    /// Prunes the node, or decides what candidates it can, with the weights as they are.
+    pub(super) fn conclude(
+        &mut self,
+        at: &Position<'_>,
+        square: &Square,
+        rank: Option<&mut Rank>,
+        bound: &mut f64,
+        scratch: &mut Scratch,
+    ) -> Finding {
+        self.disturbed = false;
+        let standing = self.standing(at, square);
+        let Some(cut) = self.cut(at, standing, scratch) else { return Finding::Open };
+        let proved =
+            square.settled() + standing.numerator / (cut.denominator + standing.shifted) * (1.0 - 2.0 * MARGIN);
+        if proved.is_finite() {
+            *bound = bound.max(proved);
+        }
+        if self.weigh(at, standing, cut, scratch) == Finding::Pruned
+            || rank.is_some_and(|rank| rank.sweep(at, self, cut, bound, scratch) == Finding::Pruned)
+        {
+            return Finding::Pruned;
+        }
+        vectorised!(at.problem.set, |_v| {
+            scratch.if_included.list_fatal(at.candidates.len(), &mut scratch.verdicts.exclude);
+            scratch.if_excluded.list_fatal(at.candidates.len(), &mut scratch.verdicts.include);
+        });
+        let finding = scratch.verdicts.finding();
+        let may_be_tie = proved > at.cutoff * (1.0 - NEAR_TIE.min(10.0 * self.tableau.condition() * at.frame.ridge));
+        if finding == Finding::Open && may_be_tie && at.frame_is_inherited() { Finding::NeedsFrame } else { finding }
+    }
+
+    /// `None` if the scores are not numbers.
+    fn cut(&mut self, at: &Position<'_>, standing: Standing, scratch: &mut Scratch) -> Option<Cut> {
         let promised = self.penalties.price(at.problem.set, &mut self.weights, standing.value);
         let (slots, places) = (at.candidates.len(), at.open_places());
         let scores = scratch.if_included.lines_for(slots);
@@ -35,25 +74,34 @@ impl Relaxation {
             best_of_rest = if score < least_held && score > best_of_rest { score } else { best_of_rest };
         }
         if count < places || !held.is_finite() {
-            return (Finding::Open, f64::INFINITY);
+            return None;
         }
         let (best, &mut last_in, rest) = contenders[..count].select_nth_unstable_by(places - 1, |a, b| b.total_cmp(a));
         let first_out = rest.iter().copied().fold(best_of_rest, f64::max);
         let denominator = standing.value + (best.iter().sum::<f64>() + last_in - held) + promised;
-        let slack = denominator - standing.allowance;
+        Some(Cut { denominator, last_in, first_out })
+    }
+
+    /// Forcing a candidate in or out lowers `D` by the distance from its score to the cut. Leaves those
+    /// harms in `scratch`. Never `Decided`.
+    fn weigh(&self, at: &Position<'_>, standing: Standing, cut: Cut, scratch: &mut Scratch) -> Finding {
+        let slack = cut.denominator - standing.allowance;
         if slack <= 0.0 {
-            return (Finding::Pruned, denominator);
+            return Finding::Pruned;
         }
         // The rounding of a huge score must not decide anything.
-        let slack = slack + 1e-13 * denominator.abs();
-        for (slot, &score) in scores.iter().enumerate() {
-            if last_in - score > slack {
-                scratch.verdicts.exclude.push(slot);
-            } else if score - first_out > slack {
-                scratch.verdicts.include.push(slot);
+        let (slots, unit) = (at.candidates.len(), (slack + 1e-13 * cut.denominator.abs()).recip());
+        let harms = scratch.if_included.lines_for(slots).iter_mut().zip(scratch.if_excluded.lines_for(slots));
+        vectorised!(at.problem.set, |v| {
+            for ((block, weights), (if_in, if_out)) in
+                self.tableau.rows().blocks().zip(self.weights.blocks()).zip(harms)
+            {
+                let score = v.load(&block[Tableau::SCORE]) - v.load(&weights[PENALTY]);
+                *if_in = ((v.splat(cut.last_in) - score) * unit).line;
+                *if_out = ((score - cut.first_out) * unit).line;
             }
-        }
-        (scratch.verdicts.finding(), denominator)
+        });
+        Finding::Open
     }
 
     /// A fractional candidate that `A` leans on, so that both branches raise the bound.

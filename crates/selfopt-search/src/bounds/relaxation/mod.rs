@@ -12,11 +12,14 @@
 mod exchange;
 mod fixing;
 mod penalties;
+mod rank;
 
 use selfopt_loss::kernel::Measure;
 
 use self::penalties::Penalties;
-use super::{Finding, MARGIN, NEAR_TIE, Position, Scratch, Square, WORN_FRAME, WORN_TABLEAU};
+pub(crate) use self::rank::Rank;
+pub(super) use self::rank::RankScratch;
+use super::{Finding, MARGIN, Position, Scratch, Square, WORN_FRAME, WORN_TABLEAU};
 use crate::algebra::{Compaction, Panel, Recipe, Tableau};
 use crate::heuristics::choose_greedily;
 
@@ -44,11 +47,12 @@ struct Effort {
 }
 
 impl Effort {
-    fn new(cold: bool, places: usize) -> Self {
+    fn new(cold: bool, places: usize, with_rank: bool) -> Self {
         if cold {
             Self { most_steps: 300 + 8 * places, tolerance: 0.1, most_rounds_ahead: 30.0 }
         } else {
-            Self { most_steps: 40 + places, tolerance: 2.0, most_rounds_ahead: 3.0 }
+            // The rank bound makes up part of what a prune lacks, so good weights are worth more.
+            Self { most_steps: 40 + places, tolerance: if with_rank { 1.0 } else { 2.0 }, most_rounds_ahead: 3.0 }
         }
     }
 }
@@ -63,6 +67,10 @@ pub(crate) struct Relaxation {
     /// The sum of the weights.
     total: f64,
     started: bool,
+    /// Whether the tableau keeps `X`, for the rank bound.
+    keeps_spread: bool,
+    /// Whether a decision has moved weight since the last [`Self::tighten`].
+    disturbed: bool,
 }
 
 /// How the bound stands at one iterate. It prunes when `value + gap <= allowance`.
@@ -104,6 +112,11 @@ impl Relaxation {
         self.started
     }
 
+    /// Whether another [`Self::tighten`] would start where the last one ended.
+    pub fn is_at_rest(&self) -> bool {
+        self.tableau.is_current() && !self.disturbed
+    }
+
     #[inline]
     pub fn weight(&self, slot: usize) -> f64 {
         self.weights.get(slot, WEIGHT)
@@ -125,6 +138,7 @@ impl Relaxation {
         self.total -= include.len() as f64;
         for &slot in exclude {
             if self.weight(slot) > 0.0 {
+                self.disturbed = true;
                 self.replace(at, slot, exclude);
             }
         }
@@ -133,6 +147,7 @@ impl Relaxation {
     #[inline]
     fn move_weight(&mut self, at: &Position<'_>, slot: usize, change: f64) {
         if change != 0.0 {
+            self.disturbed = true;
             self.book_weight(slot, change);
             self.tableau.reweight(at.problem.set, slot, change);
         }
@@ -159,12 +174,14 @@ impl Relaxation {
         &mut self,
         at: &Position<'_>,
         square: &Square,
+        rank: Option<&mut Rank>,
         bound: &mut f64,
         scratch: &mut Scratch,
         stop: &dyn Fn() -> bool,
     ) -> Finding {
         let by_trace = at.problem.measure() == Measure::Trace;
-        let effort = Effort::new(!self.started, at.open_places());
+        let effort = Effort::new(!self.started, at.open_places(), rank.is_some());
+        self.keeps_spread = rank.is_some();
         if !self.started {
             self.start(at, square, scratch);
         }
@@ -205,14 +222,7 @@ impl Relaxation {
                 self.update_multipliers(at, standing, scratch);
             }
         }
-        let standing = self.standing(at, square);
-        let (finding, denominator) = self.fix(at, standing, scratch);
-        let proved = square.settled() + standing.numerator / (denominator + standing.shifted) * (1.0 - 2.0 * MARGIN);
-        if proved.is_finite() {
-            *bound = bound.max(proved);
-        }
-        let may_be_tie = proved > at.cutoff * (1.0 - NEAR_TIE.min(10.0 * self.tableau.condition() * at.frame.ridge));
-        if finding == Finding::Open && may_be_tie && at.frame_is_inherited() { Finding::NeedsFrame } else { finding }
+        self.conclude(at, square, rank, bound, scratch)
     }
 
     #[inline]
@@ -263,7 +273,10 @@ impl Relaxation {
 
     fn refresh(&mut self, at: &Position<'_>, square: &Square, scratch: &mut Scratch) -> bool {
         let (recipe, shifts): (_, &[f64]) = match at.problem.measure() {
-            Measure::Trace => (at.recipe(square), &[0.0]),
+            Measure::Trace => {
+                let recipe = at.recipe(square);
+                (Recipe { keep_spread: recipe.keep_spread || self.keeps_spread, ..recipe }, &[0.0])
+            }
             Measure::LargestEigenvalue => {
                 (Recipe { basis: Some(&self.multipliers), keep_inputs: true, ..at.recipe(square) }, &[1.0, 0.4, 0.0])
             }

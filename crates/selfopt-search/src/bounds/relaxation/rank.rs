@@ -1,0 +1,188 @@
+//! The rank bound on the trace: `k` more rows lower `X` in at most `k` directions.
+//!
+//! The relaxation spreads its weights over more rows than that. For its matrix `L`, a subset may also
+//! use `L + N` with `N' a = 0` on each row that it adds, and the best such `N` raises the bound to
+//!
+//! `2 tr(K' L) - D + (all but the k largest eigenvalues of M)`,
+//! `M = X(included) - 2 K' L + L' A(included) L`.
+//!
+//! Including a candidate takes at most `d d' / leverage` off `M`, with `d = (K - A L)' A^-1 a` for
+//! `A = A(included)`, and one more eigenvalue counts. Split `d / sqrt(leverage)` into `p` on the `k`
+//! largest eigenvalues and `q` on the rest. For any `level` under those `k`, the sum rises by at least
+//! `level - |q|^2 / room` if `room = 1 - sum of p_j^2 / (lambda_j - level)` is positive.
+
+use pulp::Simd;
+
+use super::fixing::Cut;
+use super::{PENALTY, Relaxation, WEIGHT};
+use crate::algebra::{
+    Compaction, InstructionSet, LANES, Lanes, Largest, Line, Recipe, Spectrum, Tableau, Vectors, vectorised,
+};
+use crate::bounds::{Finding, Position, Scratch};
+
+/// Information that is granted in every direction, which keeps `X(included)` finite.
+const RIDGE: f64 = 1e-7;
+/// `L` is this share of the relaxation's, which has no eye for the eigenvalues.
+const SHRINK: f64 = 0.9;
+/// The eigenvalues may be understated by about this share of the cutoff.
+const TOLERANCE: f64 = 3e-4;
+/// The levels that are tried, as shares of the highest.
+const LEVELS: [f64; 4] = [1.0, 0.6, 0.36, 0.22];
+
+#[derive(Debug, Default)]
+pub(crate) struct Rank {
+    /// For the included sensors alone.
+    pub tableau: Tableau,
+}
+
+/// One thread's buffers for the rank bound. Matrices and bounds are in units of the cutoff.
+#[derive(Debug, Default)]
+pub(crate) struct RankScratch {
+    spectrum: Spectrum,
+    /// The weighted pulls, a padded row after another; later `d` for one block of candidates.
+    lines: Vec<Line>,
+    /// `1 / (lambda_j - level)`.
+    inverses: Vec<[f64; LEVELS.len()]>,
+}
+
+impl Rank {
+    pub fn include(&mut self, set: InstructionSet, slot: usize) {
+        self.tableau.reweight(set, slot, 1.0);
+    }
+
+    pub fn compact(&mut self, compaction: &Compaction) {
+        self.tableau.compact(compaction);
+    }
+
+    /// Raises `bound`, and the harms that the relaxation left in `scratch`. Never `Decided`.
+    pub(super) fn sweep(
+        &mut self,
+        at: &Position<'_>,
+        relaxed: &Relaxation,
+        cut: Cut,
+        bound: &mut f64,
+        scratch: &mut Scratch,
+    ) -> Finding {
+        let (set, places, value) = (at.problem.set, at.open_places(), relaxed.tableau.value());
+        if places > at.frame.nu || at.cutoff.is_infinite() || !self.prepare(at, scratch) {
+            return Finding::Open;
+        }
+        let peaks = self.tableau.peak() + relaxed.tableau.peak();
+        let margin = 1e-6 * (at.cutoff + cut.denominator.abs()) + 1e-12 * (at.frame.nu + 10) as f64 * peaks;
+        if margin >= at.cutoff {
+            return Finding::Open;
+        }
+        vectorised!(set, |v| self.fill_matrix(v, at, relaxed, &mut scratch.rank));
+        scratch.rank.spectrum.decompose(set, TOLERANCE);
+        let counted: f64 = scratch.rank.spectrum.ranked()[places..].iter().map(|&(value, _)| value).sum();
+        let proved = (SHRINK * (2.0 * value - SHRINK * cut.denominator) - margin) / at.cutoff + counted;
+        if !proved.is_finite() {
+            return Finding::Open;
+        }
+        *bound = bound.max(proved * at.cutoff);
+        if proved >= 1.0 || vectorised!(set, |v| self.raise_harms(v, at, relaxed, cut, 1.0 - proved, scratch)) > 1.0 {
+            Finding::Pruned
+        } else {
+            Finding::Open
+        }
+    }
+
+    fn prepare(&mut self, at: &Position<'_>, scratch: &mut Scratch) -> bool {
+        let recipe = Recipe { ridge: RIDGE, keep_spread: true, ..Recipe::new(at.frame, at.included, at.candidates) };
+        self.tableau.is_current() || scratch.factoriser.factorise(at.problem.set, &recipe, |_| 0.0, &mut self.tableau)
+    }
+
+    /// `M`, from the relaxation's `K' L = X(z)` and `L' A(included) L = X(z) - sum of z u u'`.
+    #[inline(always)]
+    fn fill_matrix<S: Simd>(&self, v: Vectors<S>, at: &Position<'_>, relaxed: &Relaxation, scratch: &mut RankScratch) {
+        let (nu, matrix) = (at.frame.nu, &mut scratch.spectrum.matrix);
+        let stride = nu.div_ceil(LANES);
+        scratch.lines.clear();
+        for slot in (0..at.candidates.len()).filter(|&slot| relaxed.weight(slot) > 0.0) {
+            let start = scratch.lines.len();
+            scratch.lines.resize(start + stride, Line::default());
+            relaxed.tableau.read_pull(slot, &mut bytemuck::cast_slice_mut(&mut scratch.lines[start..])[..nu]);
+        }
+        matrix.copy_from(self.tableau.spread());
+        let unit = at.cutoff.recip();
+        for (block, spread) in matrix.blocks_mut().zip(relaxed.tableau.spread().blocks()) {
+            for (line, spread) in block.iter_mut().zip(spread) {
+                *line = (v.load(spread).mul_add(v.splat(SHRINK * (SHRINK - 2.0)), v.load(line)) * unit).line;
+            }
+        }
+        let weights = relaxed.weights.blocks().flat_map(|block| block[WEIGHT].0).filter(|&weight| weight > 0.0);
+        for (pull, weight) in scratch.lines.chunks_exact(stride).zip(weights) {
+            for (block, part) in matrix.blocks_mut().zip(pull) {
+                v.add_outer(block, v.load(part) * (-SHRINK * SHRINK * unit * weight), bytemuck::cast_slice(pull));
+            }
+        }
+    }
+
+    /// Returns the largest harm that some candidate does whether it is in or out.
+    #[inline(always)]
+    fn raise_harms<S: Simd>(
+        &self,
+        v: Vectors<S>,
+        at: &Position<'_>,
+        relaxed: &Relaxation,
+        cut: Cut,
+        slack: f64,
+        scratch: &mut Scratch,
+    ) -> f64 {
+        let levels = scratch.rank.choose_levels(at.open_places(), slack);
+        let score_unit = SHRINK * SHRINK / (at.cutoff * slack);
+        let mut either_way = Largest::new(v, at.candidates.len());
+        let blocks = self.tableau.rows().blocks().zip(relaxed.tableau.rows().blocks()).zip(relaxed.weights.blocks());
+        let harms = scratch.if_included.lines.iter_mut().zip(&mut scratch.if_excluded.lines);
+        for (((alone, spread_out), weights), (if_in, if_out)) in blocks.zip(harms) {
+            scratch.rank.lines.resize(at.frame.nu, Line::default());
+            let pulls = self.tableau.pulls_of(alone).iter().zip(relaxed.tableau.pulls_of(spread_out));
+            for (line, (own, relaxed)) in scratch.rank.lines.iter_mut().zip(pulls) {
+                *line = v.load(relaxed).mul_add(v.splat(-SHRINK), v.load(own)).line;
+            }
+            let rise = scratch.rank.rise(v, v.load(&alone[Tableau::LEVERAGE]) * at.cutoff, levels);
+            let score = v.load(&spread_out[Tableau::SCORE]) - v.load(&weights[PENALTY]);
+            let shortfall = (v.splat(cut.last_in) - score).max(v.splat(0.0));
+            let harm_in = v.load(if_in).max(shortfall.mul_add(v.splat(score_unit), rise * slack.recip()));
+            let harm_out = v.load(if_out).max((score - cut.first_out) * score_unit);
+            (*if_in, *if_out) = (harm_in.line, harm_out.line);
+            either_way.push(harm_in.min(harm_out));
+        }
+        either_way.finish().1
+    }
+}
+
+impl RankScratch {
+    #[inline(always)]
+    fn choose_levels(&mut self, places: usize, slack: f64) -> [f64; LEVELS.len()] {
+        let largest = &self.spectrum.ranked()[..places];
+        let least = largest[places - 1].0;
+        let levels = LEVELS.map(|share| (share * (0.8 * least).min(4.0 * slack)).min(least - 1e-6));
+        self.inverses.clear();
+        self.inverses.extend(largest.iter().map(|&(value, _)| levels.map(|level| 1.0 / (value - level))));
+        levels
+    }
+
+    /// For the block whose `d` is in `lines`, the least that including each adds to the counted eigenvalues.
+    #[inline(always)]
+    fn rise<S: Simd>(&self, v: Vectors<S>, leverage: Lanes<S>, levels: [f64; LEVELS.len()]) -> Lanes<S> {
+        let (largest, rest) = self.spectrum.ranked().split_at(self.inverses.len());
+        let (zero, mut rooms) = (v.splat(0.0), [leverage * (1.0 - 1e-13); LEVELS.len()]);
+        for (&(_, vector), inverses) in largest.iter().zip(&self.inverses) {
+            let along = self.spectrum.project(v, &self.lines, vector);
+            for (room, inverse) in rooms.iter_mut().zip(inverses) {
+                *room = (along * along).mul_add(v.splat(-inverse), *room);
+            }
+        }
+        let mut spilt = zero;
+        for &(_, vector) in rest {
+            let along = self.spectrum.project(v, &self.lines, vector);
+            spilt = along.mul_add(along, spilt);
+        }
+        let mut rise = zero;
+        for (room, level) in rooms.into_iter().zip(levels) {
+            rise = rise.max(room.if_above(zero, v.splat(level) - spilt / room, zero));
+        }
+        rise
+    }
+}
