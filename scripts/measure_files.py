@@ -69,21 +69,19 @@ def refusals(selfopt: str, folder: Path) -> None:
 
 
 def checkpoints(selfopt: str, folder: Path) -> None:
-    """The same one-thread search, side by side: alone, at the default interval, and saving 100 times as often."""
-    generate(selfopt, folder / "hard.json", 44, 18, 5)
+    """The same one-thread search alone, at the default interval, and saving 1000 times as often. Best of three turns."""
+    generate(selfopt, folder / "hard.json", 48, 18, 5)
     search = [selfopt, "search", folder / "hard.json", "-n", 18, "--top", 10, "--threads", 1, "--format", "json"]
-    cases = {
-        "no checkpoint": start(*search),
-        "every 30 s": start(*search, "--checkpoint", folder / "seldom"),
-        "every 0.3 s": start(*search, "--checkpoint", folder / "often", "--checkpoint-every", 0.3),
-    }
-    runs = {name: finish(process) for name, process in cases.items()}
-    answers = {name: json.loads(run.output) for name, run in runs.items()}
-    for name, run in runs.items():
-        assert answers[name]["results"] == answers["no checkpoint"]["results"]
-        ratio = run.cpu_seconds / runs["no checkpoint"].cpu_seconds
-        answer = answers[name]
-        print(f"| {name} | {answer['nodes']:,} | {answer['seconds']:.1f} s | {run.cpu_seconds:.1f} s | {ratio:.3f} |")
+    saving = [*search, "--checkpoint", folder / "checkpoint"]
+    cases = {"no checkpoint": search, "every 30 s": saving, "every 0.03 s": [*saving, "--checkpoint-every", 0.03]}
+    answers = []
+    for name in list(cases) * 3:
+        (folder / "checkpoint").unlink(missing_ok=True)
+        answers.append({"name": name, **json.loads(finish(start(*cases[name])).output)})
+        assert answers[-1]["results"] == answers[0]["results"]
+    for name in cases:
+        seconds, nodes = min((answer["seconds"], answer["nodes"]) for answer in answers if answer["name"] == name)
+        print(f"| {name} | {nodes:,} | {seconds:.1f} s |")
 
 
 def main() -> None:
