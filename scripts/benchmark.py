@@ -60,8 +60,8 @@ METHODS = [
 ]
 THREADS = [
     Case("random-200x10x10-s1013", 10, AVERAGE),
-    Case("random-66x15x5-s1014", 18, WORST),
-    Case("random-120x10x10-s1018", 15, AVERAGE),
+    Case("random-80x16x7-s1014", 18, WORST),
+    Case("random-120x10x10-s1018", 14, AVERAGE),
 ]
 LARGE = [
     Case(model, 20, criterion)
