@@ -97,7 +97,8 @@ class Runner:
     def peer(self, *arguments: str | Path) -> Run:
         command = [peer_python(), ROOT / "scripts" / "benchmark_peer.py", *arguments, str(self.limit)]
         one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-        output = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=one_thread).stdout
+        # pysoc leaves a log in its working directory.
+        output = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=one_thread, cwd=WORK).stdout
         return Run(**json.loads(output.splitlines()[-1]))
 
 
