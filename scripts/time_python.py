@@ -35,7 +35,7 @@ def main() -> None:
     for n in (3, 5):
         median = statistics.median(overhead(evaporator, n) for _ in range(2000))
         print(f"evaporator, n = {n}: a call adds {1e3 * median:.3f} ms (median of 2,000)")
-    for ny, nu, nd, n in ((300, 20, 20, 22), (100_000, 20, 20, 25)):
+    for ny, nu, nd, n in ((300, 20, 20, 22), (10_000, 20, 20, 25), (100_000, 10, 10, 15), (100_000, 20, 20, 25)):
         model = selfopt.generate("random", ny=ny, nu=nu, nd=nd)
         slowest = max(time_to_stop(model, n, after) for after in (0.05, 0.3, 1.0, 2.0))
         print(f"random {ny} x {nu} x {nd}, n = {n}: stops within {slowest:.3f} s of Ctrl-C (slowest of 4)")

@@ -57,10 +57,7 @@ pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> S
         || options.monitor.is_interrupted() || options.time_limit.is_some_and(|limit| started.elapsed() >= limit);
 
     // Not every method tracks a bound, but no subset beats all the sensors together.
-    let floor = LazyCell::new(|| {
-        let all = problem.root().map(|root| [&root.included[..], &root.candidates].concat());
-        all.map_or(0.0, |all| Judge::new(&problem, &incumbents).bound(&all) * (1.0 - 1e-9))
-    });
+    let floor = LazyCell::new(|| problem.floor() * (1.0 - 1e-9));
     let best = || incumbents.best().map_or(f64::INFINITY, |best| best.0);
     let proved = |open_bound: f64| {
         let set_aside = if options.method == Method::Exhaustive { f64::INFINITY } else { incumbents.cutoff() };
@@ -80,11 +77,10 @@ pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> S
         });
     };
 
-    let begin = !options.monitor.is_interrupted();
-    let open = starting_point(question, &problem, &incumbents, begin, &stop);
+    let open = starting_point(question, &problem, &incumbents, &stop);
     let driver =
         Driver { problem: &problem, incumbents: &incumbents, threads: options.threads, stop: &stop, earlier_nodes };
-    let (mut open, nodes) = if begin { driver.run(open, &report) } else { (open, 0) };
+    let (mut open, nodes) = if options.monitor.is_interrupted() { (open, 0) } else { driver.run(open, &report) };
     open.retain(|subtree| options.method == Method::Exhaustive || subtree.bound < incumbents.cutoff());
 
     let ranked = incumbents.ranked();
@@ -124,12 +120,11 @@ fn least_bound(open: &[Subtree]) -> f64 {
     open.iter().map(|subtree| subtree.bound).fold(f64::INFINITY, f64::min)
 }
 
-/// Fills `incumbents` from the saved state or, if `search_locally`, by heuristics. Returns what is open.
+/// Fills `incumbents` from the saved state or by heuristics. Returns what is open.
 fn starting_point(
     question: &Question<'_>,
     problem: &Problem<'_>,
     incumbents: &Incumbents,
-    search_locally: bool,
     stop: &dyn Fn() -> bool,
 ) -> Vec<Subtree> {
     let options = question.options;
@@ -140,7 +135,7 @@ fn starting_point(
         }
         return state.open.clone();
     }
-    if search_locally && options.method != Method::Exhaustive {
+    if !options.monitor.is_interrupted() && options.method != Method::Exhaustive {
         let mut starts = options.hints.clone();
         if question.rules.has_limits() {
             match question.rules.feasibility(question.model.ny(), question.n) {

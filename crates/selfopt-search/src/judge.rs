@@ -40,9 +40,4 @@ impl<'a> Judge<'a> {
         }
         value
     }
-
-    /// What these sensors measure together, which none of their subsets can beat.
-    pub fn bound(&mut self, sensors: &[usize]) -> f64 {
-        self.evaluator.value(sensors, self.problem.measure())
-    }
 }

@@ -9,6 +9,9 @@ use crate::constraints::Limit;
 use crate::twins::Twins;
 use crate::{Incumbents, InstructionSet, Method, Rules, Subtree};
 
+/// In numbers swept.
+const WORK_BETWEEN_LOOKS: usize = 1 << 22;
+
 /// A subset's value under some `H` other than the optimal one, and so never less than its measure.
 pub type Rescore<'a> = &'a (dyn Fn(&[usize]) -> f64 + Sync);
 
@@ -23,7 +26,8 @@ pub struct Problem<'a> {
     objective: &'a Objective,
     rescore: Option<Rescore<'a>>,
     root: Option<Subtree>,
-    frame: OnceLock<Option<Arc<Frame>>>,
+    /// The frame of the whole tree, and the measure of all its sensors.
+    frame: OnceLock<Option<(Arc<Frame>, f64)>>,
     /// Each row and its unit error, scaled together to length 1, the error last.
     unit_rows: OnceLock<Vec<f64>>,
 }
@@ -78,9 +82,28 @@ impl<'a> Problem<'a> {
 
     /// The frame of the whole tree, unless every subset is singular.
     pub(crate) fn frame(&self) -> Option<&Arc<Frame>> {
-        let build =
-            || self.root().and_then(|root| Frame::new(self.design(), &[&root.included[..], &root.candidates].concat()));
-        self.frame.get_or_init(|| build().map(Arc::new)).as_ref()
+        let build = || {
+            let (sensors, mut evaluator) = (self.root()?.sensors(), Evaluator::new(self.design()));
+            evaluator.factorise(&sensors).then(|| {
+                let frame = Frame::from_factors(self.design(), &sensors, evaluator.factors());
+                (Arc::new(frame), evaluator.measure(self.measure()))
+            })
+        };
+        self.frame.get_or_init(build).as_ref().map(|(frame, _)| frame)
+    }
+
+    /// What all the sensors measure together, which no subset can beat.
+    pub fn floor(&self) -> f64 {
+        match (self.frame.get(), self.root()) {
+            (Some(Some((_, floor))), _) => *floor,
+            (_, Some(root)) => Evaluator::new(self.design()).value(&root.sensors(), self.measure()),
+            (_, None) => 0.0,
+        }
+    }
+
+    /// How many sweeps may pass between two looks at the request to stop.
+    pub(crate) fn sweeps_between_looks(&self) -> usize {
+        (WORK_BETWEEN_LOOKS / (self.design().ny() * self.design().width())).clamp(1, 64)
     }
 
     /// The sensor's row and its error, in a scale where a perfect sensor needs no huge number.

@@ -12,3 +12,9 @@ pub struct Subtree {
     /// No subset here measures less than this, in the design's units. Always finite.
     pub bound: f64,
 }
+
+impl Subtree {
+    pub(crate) fn sensors(&self) -> Vec<usize> {
+        [&self.included[..], &self.candidates].concat()
+    }
+}

@@ -30,8 +30,8 @@ impl<'a> Evaluator<'a> {
         if self.factorise(subset) { self.measure(measure) } else { f64::INFINITY }
     }
 
-    /// Prepares [`Self::measure`] and [`Self::combination`]. False if the subset is singular.
-    pub(crate) fn factorise(&mut self, subset: &[usize]) -> bool {
+    /// Prepares the methods below. False if the subset is singular.
+    pub fn factorise(&mut self, subset: &[usize]) -> bool {
         if !self.design.factorise(subset, &mut self.qr) {
             return false;
         }
@@ -41,7 +41,13 @@ impl<'a> Evaluator<'a> {
         true
     }
 
-    pub(crate) fn measure(&mut self, measure: Measure) -> f64 {
+    /// The factors of the subset last factorised.
+    pub fn factors(&self) -> &StiffQr {
+        &self.qr
+    }
+
+    /// The measure of the subset last factorised.
+    pub fn measure(&mut self, measure: Measure) -> f64 {
         let value = match measure {
             Measure::Trace => self.root.iter().map(|cell| cell * cell).sum(),
             Measure::LargestEigenvalue => {

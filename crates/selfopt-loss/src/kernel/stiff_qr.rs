@@ -122,17 +122,28 @@ impl StiffQr {
 
     /// `Q` times `vector` padded with zeros, in the order that the rows were pushed.
     pub fn apply_q(&self, vector: &[f64]) -> Vec<f64> {
+        self.reflect_back(vector.iter().map(|&cell| [cell]).collect(), self.rank).into_flattened()
+    }
+
+    /// Columns `first..first + N` of `Q`, in the order that the rows were pushed, with zeros past the rank.
+    pub fn q_columns<const N: usize>(&self, first: usize) -> Vec<[f64; N]> {
+        let end = self.rank.min(first + N);
+        self.reflect_back((0..end).map(|i| std::array::from_fn(|j| f64::from(i == first + j))).collect(), end)
+    }
+
+    /// Applies the first `steps` reflectors, last first, to `N` columns at once.
+    fn reflect_back<const N: usize>(&self, mut pivoted: Vec<[f64; N]>, steps: usize) -> Vec<[f64; N]> {
         let height = self.rows.len();
-        let mut pivoted = vector.to_vec();
-        pivoted.resize(height, 0.0);
-        for step in (0..self.rank).rev() {
+        pivoted.resize(height, [0.0; N]);
+        for step in (0..steps).rev() {
             let reflector = |i: usize| if i == step { 1.0 } else { self.cells[i * self.width + step] };
-            let projection =
-                self.reflector_scales[step] * (step..height).map(|i| reflector(i) * pivoted[i]).sum::<f64>();
-            (step..height).for_each(|i| pivoted[i] -= projection * reflector(i));
+            let mut projection = [0.0; N];
+            (step..height).for_each(|i| add_multiple(&mut projection, reflector(i), &pivoted[i]));
+            let projection = projection.map(|sum| self.reflector_scales[step] * sum);
+            (step..height).for_each(|i| add_multiple(&mut pivoted[i], -reflector(i), &projection));
         }
-        let mut product = vec![0.0; height];
-        self.rows.iter().zip(pivoted).for_each(|(row, value)| product[row.1] = value);
+        let mut product = vec![[0.0; N]; height];
+        self.rows.iter().zip(pivoted).for_each(|(row, values)| product[row.1] = values);
         product
     }
 }

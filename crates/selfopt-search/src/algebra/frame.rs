@@ -34,23 +34,22 @@ pub(crate) struct Frame {
 impl Frame {
     /// `None` if even all of `sensors` together cannot control every input.
     pub fn new(design: &Design, sensors: &[usize]) -> Option<Self> {
-        let (nu, width) = (design.nu(), design.width());
         let mut qr = StiffQr::default();
-        if !design.factorise(sensors, &mut qr) {
-            return None;
-        }
+        design.factorise(sensors, &mut qr).then(|| Self::from_factors(design, sensors, &qr))
+    }
+
+    /// `qr` is what [`Design::factorise`] made of `sensors`.
+    pub fn from_factors(design: &Design, sensors: &[usize], qr: &StiffQr) -> Self {
+        let (nu, width) = (design.nu(), design.width());
         let stride = width.div_ceil(LANES);
         let mut rows = vec![Line::default(); design.ny() * stride];
         let mut prior_rows = vec![0.0; (width - nu) * width];
-        let mut unit = vec![0.0; width];
-        for column in 0..width {
-            unit.fill(0.0);
-            unit[column] = 1.0;
-            let q = qr.apply_q(&unit);
-            for (&sensor, cell) in sensors.iter().zip(&q) {
-                rows[sensor * stride + column / LANES].0[column % LANES] = *cell;
+        for part in 0..stride {
+            let q = qr.q_columns::<LANES>(part * LANES);
+            sensors.iter().zip(&q).for_each(|(&sensor, &cells)| rows[sensor * stride + part] = Line(cells));
+            for (row, cells) in prior_rows.chunks_exact_mut(width).zip(&q[sensors.len()..]) {
+                row[part * LANES..].iter_mut().zip(cells).for_each(|(target, cell)| *target = *cell);
             }
-            prior_rows.chunks_exact_mut(width).zip(&q[sensors.len()..]).for_each(|(row, cell)| row[column] = *cell);
         }
         let mut input_rows = vec![0.0; nu * width];
         let mut inputs = Panel::default();
@@ -76,7 +75,7 @@ impl Frame {
             .copied()
             .filter(|&i| frame.row(i).iter().map(|x| x * x).sum::<f64>() > 1.0 - STIFF)
             .collect();
-        Some(frame)
+        frame
     }
 
     /// The lines in one padded row.

@@ -120,9 +120,10 @@ impl<'a> LocalSearch<'a> {
         let recipe =
             Recipe { shift, ridge: 1e-12, ..Recipe::new(self.frame, &self.root.included, &self.root.candidates) };
         let (places, mut unswapped, mut swapped) = (self.chosen.len(), 0, false);
+        let look_every = self.problem.sweeps_between_looks();
         self.tableau.invalidate();
         for turn in 0..20 * places {
-            if unswapped == places || (turn % 32 == 31 && stop()) {
+            if unswapped == places || ((turn + 1) % look_every == 0 && stop()) {
                 break;
             }
             let weight = |slot: usize| self.taken[slot / LANES].0[slot % LANES];

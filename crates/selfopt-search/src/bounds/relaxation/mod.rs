@@ -181,6 +181,7 @@ impl Relaxation {
     ) -> Finding {
         let by_trace = at.problem.measure() == Measure::Trace;
         let effort = Effort::new(!self.started, at.open_places(), rank.is_some());
+        let look_every = at.problem.sweeps_between_looks();
         self.keeps_spread = rank.is_some();
         if !self.started {
             self.start(at, square, scratch);
@@ -201,7 +202,7 @@ impl Relaxation {
             // How far the weights in hand already rule out a prune.
             let excess = standing.value - standing.allowance + scan.promised;
             let converged = scan.gap - scan.promised <= (effort.tolerance * excess).max(1e-13 * standing.value);
-            if steps > effort.most_steps || (steps % 64 == 0 && stop()) {
+            if steps > effort.most_steps || (steps % look_every == 0 && stop()) {
                 break;
             }
             let round_over = !(by_trace && self.penalties.is_empty()) && round_steps > ROUND_STEPS;
