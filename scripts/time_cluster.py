@@ -1,6 +1,6 @@
 """Times one search on one thread and on local Dask workers, and counts its nodes. Needs `pip install '.[dask]'`.
 
-python scripts/time_cluster.py random:50x15x5 -n 17
+python scripts/time_cluster.py random:64x18x5 -n 18 --repeat 3
 python scripts/time_cluster.py model.json -n 12 --criterion worst --workers 2
 """
 
@@ -53,8 +53,10 @@ def main() -> int:
     print(f"{arguments.case}, n = {arguments.n}, {arguments.criterion}; {os.cpu_count()} cores")
     print("| run | seconds | speed-up | nodes | against one thread |\n|---|---|---|---|---|")
     alone = None
-    for workers in [0, *arguments.workers]:
-        runs = [search_on(workers, model, arguments) for _ in range(arguments.repeat)]
+    counts = [0, *arguments.workers]
+    # In turns, so that a slow spell of the machine hits every count.
+    turns = [[search_on(workers, model, arguments) for workers in counts] for _ in range(arguments.repeat)]
+    for workers, *runs in zip(counts, *turns, strict=True):
         seconds, nodes = statistics.median(run.seconds for run in runs), statistics.median(run.nodes for run in runs)
         alone = alone or (seconds, nodes, runs[0].results[0].score)
         if not all(

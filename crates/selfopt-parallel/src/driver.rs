@@ -73,7 +73,7 @@ impl Driver<'_> {
             supervise();
             (self.stop)() || abandoned.load(Ordering::Relaxed)
         };
-        let mut explorer = explorer(self.problem, self.incumbents, self.earlier_nodes + number);
+        let mut explorer = explorer(self.problem, self.incumbents, self.earlier_nodes, number);
         let queue = pool.join();
         while let Some(subtree) = wait_for_work(pool, &queue, &stop) {
             let mut bound = subtree.bound;

@@ -26,10 +26,15 @@ pub trait Explore {
     fn take_nodes(&mut self) -> u64;
 }
 
-/// The search that `problem`'s method asks for. Each thread should give another `seed`.
-pub fn explorer<'a>(problem: &'a Problem<'a>, incumbents: &'a Incumbents, seed: u64) -> Box<dyn Explore + 'a> {
+/// The search that `problem`'s method asks for. `earlier_nodes` and `thread` seed the heuristics.
+pub fn explorer<'a>(
+    problem: &'a Problem<'a>,
+    incumbents: &'a Incumbents,
+    earlier_nodes: u64,
+    thread: u64,
+) -> Box<dyn Explore + 'a> {
     match problem.method {
         Method::Exhaustive => Box::new(Enumeration::new(problem, incumbents)),
-        _ => Box::new(BranchAndBound::new(problem, incumbents, seed)),
+        _ => Box::new(BranchAndBound::new(problem, incumbents, earlier_nodes, thread)),
     }
 }

@@ -35,17 +35,19 @@ pub(crate) struct BranchAndBound<'a> {
     twin_members: Vec<(usize, usize)>,
     nodes: u64,
     nodes_taken: u64,
+    /// Counted towards the pauses between shakes, or a search in slices would shake far more often.
+    earlier_nodes: u64,
     next_shake: u64,
 }
 
 impl<'a> BranchAndBound<'a> {
-    pub fn new(problem: &'a Problem<'a>, incumbents: &'a Incumbents, seed: u64) -> Self {
+    pub fn new(problem: &'a Problem<'a>, incumbents: &'a Incumbents, earlier_nodes: u64, thread: u64) -> Self {
         Self {
             problem,
             incumbents,
             strategy: Strategy::for_search(problem),
             judge: Judge::new(problem, incumbents),
-            local_search: LocalSearch::new(problem, incumbents, seed),
+            local_search: LocalSearch::new(problem, incumbents, earlier_nodes + thread),
             stack: Vec::new(),
             bottom: 0,
             top: 0,
@@ -55,6 +57,7 @@ impl<'a> BranchAndBound<'a> {
             twin_members: Vec::new(),
             nodes: 0,
             nodes_taken: 0,
+            earlier_nodes,
             next_shake: 32,
         }
     }
@@ -129,7 +132,7 @@ impl<'a> BranchAndBound<'a> {
                 node.included.iter().copied().chain(slots.iter().map(|&slot| node.candidates[slot])).collect();
             local_search.improve(&rounded, stop);
         } else if self.nodes >= self.next_shake {
-            self.next_shake = self.nodes + 2 * self.nodes.isqrt() + 16;
+            self.next_shake = self.nodes + 2 * (self.earlier_nodes + self.nodes).isqrt() + 16;
             local_search.shake(stop);
         }
     }
