@@ -1,6 +1,6 @@
 """Times one search on one thread and on local Dask workers, and counts its nodes. Needs `pip install '.[dask]'`.
 
-python scripts/time_cluster.py random:64x18x5 -n 18 --repeat 3
+python scripts/time_cluster.py random:160x10x10 -n 15 --seed 1018 --repeat 3
 python scripts/time_cluster.py model.json -n 12 --criterion worst --workers 2
 """
 
