@@ -69,7 +69,7 @@ def refusals(selfopt: str, folder: Path) -> None:
 
 
 def checkpoints(selfopt: str, folder: Path) -> None:
-    """The same one-thread search alone, at the default interval, and saving 1000 times as often. Best of three turns."""
+    """The same one-thread search alone, at the default interval, and saving 1000 times as often. Best of three."""
     generate(selfopt, folder / "hard.json", 64, 18, 5)
     search = [selfopt, "search", folder / "hard.json", "-n", 18, "--top", 10, "--threads", 1, "--format", "json"]
     saving = [*search, "--checkpoint", folder / "checkpoint"]
