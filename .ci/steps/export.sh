@@ -2,4 +2,4 @@
 # SCIP solves the LP files of `selfopt export` to the optima of `selfopt search`.
 set -euo pipefail
 pip install --quiet --disable-pip-version-check pyscipopt
-python scripts/check_export.py "$SELFOPT"
+python scripts/checks/check_export.py "$SELFOPT"

@@ -9,7 +9,7 @@ if ! command -v octave >/dev/null; then
 fi
 python -c 'import numpy, openpyxl, scipy, xlsxwriter' 2>/dev/null || python -m pip install -q numpy openpyxl scipy XlsxWriter
 
-python scripts/check_interop.py "$SELFOPT"
+python scripts/checks/check_interop.py "$SELFOPT"
 
 if [ -d ../shared/outside ]; then
     for model in ../shared/outside/*_input.mat; do

@@ -4,7 +4,7 @@ set -euo pipefail
 
 if [ -f ../shared/cases/expected.json ] && [ -d ../shared/outside ]; then
     python -c 'import scipy' 2> /dev/null || pip install --quiet --disable-pip-version-check scipy
-    python scripts/check_expected.py "$SELFOPT" ../shared/cases --pb3 ../shared/outside
+    python scripts/checks/check_expected.py "$SELFOPT" ../shared/cases --pb3 ../shared/outside
 else
-    python scripts/check_expected.py "$SELFOPT" fixtures/cases
+    python scripts/checks/check_expected.py "$SELFOPT" fixtures/cases
 fi

@@ -8,4 +8,4 @@ if [ ! -f "$outside/helm_hen_input.mat" ]; then
     exit
 fi
 python -c 'import scipy' 2> /dev/null || pip install --quiet --disable-pip-version-check scipy
-python scripts/check_rankings.py "$outside"
+python scripts/checks/check_rankings.py "$outside"

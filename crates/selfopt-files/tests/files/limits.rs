@@ -1,4 +1,4 @@
-//! Files past the limits, or that only claim to be. `scripts/measure_files.py` measures their memory.
+//! Files past the limits, or that only claim to be. `scripts/benchmarks/measure_files.py` measures their memory.
 
 use std::fs::File;
 use std::io::Write;

@@ -1,4 +1,4 @@
-//! Files that MATLAB's relatives and NumPy wrote. `scripts/check_interop.py` tries many more.
+//! Files that MATLAB's relatives and NumPy wrote. `scripts/checks/check_interop.py` tries many more.
 
 use std::fs;
 

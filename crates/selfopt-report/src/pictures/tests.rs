@@ -1,4 +1,4 @@
-//! What the markup must say. `scripts/check_report.py` tests how a browser lays it out.
+//! What the markup must say. `scripts/checks/check_report.py` tests how a browser lays it out.
 
 use std::time::Duration;
 

@@ -1,6 +1,6 @@
 """Compares selfopt with pySOC's MATLAB rankings of every pair and triple of an evaporator's sensors.
 
-Usage: python scripts/check_rankings.py FOLDER [--selfopt BINARY]
+Usage: python scripts/checks/check_rankings.py FOLDER [--selfopt BINARY]
 
 FOLDER holds helm_hen_input.mat, helm_ss2.mat and hen_ss3.mat from github.com/feslima/pySOC.
 """

@@ -1,7 +1,7 @@
 """Times one search on one thread and on local Dask workers, and counts its nodes. Needs `pip install '.[dask]'`.
 
-python scripts/time_cluster.py random:160x10x10 -n 15 --seed 1018 --repeat 3
-python scripts/time_cluster.py model.json -n 12 --criterion worst --workers 2
+python scripts/benchmarks/time_cluster.py random:160x10x10 -n 15 --seed 1018 --repeat 3
+python scripts/benchmarks/time_cluster.py model.json -n 12 --criterion worst --workers 2
 """
 
 import argparse

@@ -2,7 +2,7 @@
 # Installs the committed tree outside the checkout, from git and from `cargo package` output, and runs the
 # main job with each binary. Arguments, such as --debug, go to `cargo install`.
 set -euo pipefail
-checkout=$(cd "$(dirname "$0")/.." && pwd)
+checkout=$(cd "$(dirname "$0")/../.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 # Both installs share their compiled dependencies.

@@ -1,6 +1,6 @@
 """Checks selfopt's optima against known ones.
 
-Usage: python scripts/check_expected.py SELFOPT CASES [--pb3 FOLDER] [--time-limit SECONDS]
+Usage: python scripts/checks/check_expected.py SELFOPT CASES [--pb3 FOLDER] [--time-limit SECONDS]
 
 CASES holds models and their optima in expected.json, as fixtures/cases does. FOLDER holds pySOC's ny40 files, with the
 ten best subsets that Yi Cao's PB3 code found; reading them needs SciPy.

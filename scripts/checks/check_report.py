@@ -1,6 +1,6 @@
 """Opens selfopt's reports and plots in headless Chromium, and reads the answers back off the pictures.
 
-Usage: python scripts/check_report.py [--selfopt BINARY] [--keep FOLDER]
+Usage: python scripts/checks/check_report.py [--selfopt BINARY] [--keep FOLDER]
 """
 
 import argparse
@@ -19,7 +19,7 @@ from typing import Any
 
 Json = dict[str, Any]
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 NAMES = ["<b>T</b> & <i>P", "\"F\" 'in'", "</text></svg>", "Température", "温度", "Unit_7." * 14 + "PV"]
 TAGS = """html head meta title style body h1 h2 p section figure footer details summary b i br span div
           table thead tbody tr th td svg desc rect path circle text tspan""".split()  # noqa: SIM905

@@ -1,6 +1,6 @@
 """Times selfopt and its peers on the same models, checks that the losses agree, and prints Markdown tables.
 
-python3 scripts/benchmark.py [SUITE ...] [--models FOLDER ...]
+python3 scripts/benchmarks/benchmark.py [SUITE ...] [--models FOLDER ...]
 
 It builds selfopt, and installs the peers under target/benchmark; pysoc's NumPy needs Python 3.11 or older. A model
 named like random-60x10x5-s7 comes from `selfopt generate` with that seed. Others come from fixtures/cases or a --models

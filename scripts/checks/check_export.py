@@ -1,6 +1,6 @@
 """Solves exported LP files with SCIP, and checks that it reaches selfopt's optimum.
 
-Usage: python scripts/check_export.py [SELFOPT]    (needs pyscipopt)
+Usage: python scripts/checks/check_export.py [SELFOPT]    (needs pyscipopt)
 """
 
 import json
@@ -13,7 +13,7 @@ from pathlib import Path
 
 from pyscipopt import Model
 
-CASES = Path(__file__).resolve().parent.parent / "fixtures" / "cases"
+CASES = Path(__file__).resolve().parents[2] / "fixtures" / "cases"
 SELFOPT = sys.argv[1] if len(sys.argv) > 1 else "selfopt"
 
 # SCIP meets its constraints to 1e-6 each, and the objective sums many of them.

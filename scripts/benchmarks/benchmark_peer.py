@@ -1,7 +1,7 @@
 """Runs one peer on one problem for benchmark.py, in the peers' own environment, and prints JSON.
 
-python scripts/benchmark_peer.py pysoc MODEL.json N SECONDS
-python scripts/benchmark_peer.py scip PROGRAM.lp SECONDS
+python scripts/benchmarks/benchmark_peer.py pysoc MODEL.json N SECONDS
+python scripts/benchmarks/benchmark_peer.py scip PROGRAM.lp SECONDS
 """
 
 import json

@@ -8,7 +8,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 WORK = ROOT / "target" / "benchmark"
 PEERS = ["numpy<1.24", "scipy", "pysoc==0.0.3", "pyscipopt"]
 GENERATED = {
@@ -95,7 +95,7 @@ class Runner:
         return self.peer("scip", WORK / "program.lp")
 
     def peer(self, *arguments: str | Path) -> Run:
-        command = [peer_python(), ROOT / "scripts" / "benchmark_peer.py", *arguments, str(self.limit)]
+        command = [peer_python(), Path(__file__).with_name("benchmark_peer.py"), *arguments, str(self.limit)]
         one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
         # pysoc leaves a log in its working directory.
         output = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=one_thread, cwd=WORK).stdout
