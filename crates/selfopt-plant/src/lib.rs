@@ -7,6 +7,7 @@
 #[macro_use]
 mod setters;
 
+mod cutoff;
 mod definition;
 mod error;
 mod expression;

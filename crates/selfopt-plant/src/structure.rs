@@ -4,7 +4,7 @@ use ndarray::{Array2, ArrayBase, Data, Ix2};
 use selfopt_loss::Selection;
 
 use crate::graph::{Graph, Node, Sweep};
-use crate::numerics::{Elimination, largest};
+use crate::numerics::inverse;
 use crate::{Linearization, PlantError, wording};
 
 /// A control structure: the variables `c1`, `c2`, ... that are held at their nominal values.
@@ -122,20 +122,4 @@ impl Resolved {
             self.readings.iter().zip(y).map(|(r, node)| graph.linear(-r.nominal, [(1.0, *node)])).collect();
         self.h.rows().into_iter().map(|row| graph.linear(0.0, row.iter().copied().zip(moved.iter().copied()))).collect()
     }
-}
-
-/// The inverse of a small square matrix, unless it is singular.
-pub(crate) fn inverse(matrix: &Array2<f64>) -> Option<Array2<f64>> {
-    let size = matrix.nrows();
-    let scales: Vec<f64> = matrix.columns().into_iter().map(|c| 1.0 / largest(c.iter().copied()).max(1e-300)).collect();
-    let mut factors = Elimination::default();
-    factors.factorise(&mut matrix.iter().copied().collect::<Vec<_>>(), &vec![1.0; size], &scales).ok()?;
-    let (mut inverse, mut column) = (Array2::zeros((size, size)), vec![0.0; size]);
-    for j in 0..size {
-        let mut residuals = vec![0.0; size];
-        residuals[j] = -1.0;
-        factors.correction(&mut residuals, &mut column);
-        inverse.column_mut(j).assign(&ndarray::aview1(&column));
-    }
-    Some(inverse)
 }

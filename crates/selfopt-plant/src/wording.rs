@@ -48,20 +48,9 @@ pub(crate) fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item 
 
 /// The known name that a slip of the hand most likely turned into `name`.
 pub(crate) fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let letters = |text: &str| text.chars().flat_map(char::to_lowercase).take(64).collect::<Vec<char>>();
+    let letters = |text: &str| text.chars().flat_map(char::to_lowercase).take(64).collect::<String>();
     let typed = letters(name);
-    let scored = known.map(|other| (edit_distance(&typed, &letters(other)), other));
-    scored.min().filter(|(distance, _)| *distance <= (typed.len() / 3).min(2)).map(|(_, other)| other)
-}
-
-fn edit_distance(from: &[char], to: &[char]) -> usize {
-    let mut row: Vec<usize> = (0..=to.len()).collect();
-    for (i, a) in from.iter().enumerate() {
-        let mut diagonal = std::mem::replace(&mut row[0], i + 1);
-        for (j, b) in to.iter().enumerate() {
-            let best = (diagonal + usize::from(a != b)).min(row[j] + 1).min(row[j + 1] + 1);
-            diagonal = std::mem::replace(&mut row[j + 1], best);
-        }
-    }
-    row[to.len()]
+    let most = (typed.chars().count() / 3).min(2);
+    let scored = known.map(|other| (strsim::osa_distance(&typed, &letters(other)), other));
+    scored.min().filter(|(distance, _)| *distance <= most).map(|(_, other)| other)
 }

@@ -98,14 +98,25 @@ pub fn validation_section(
     curves: &[Curve],
     options: &ValidateOptions,
 ) -> Result<Section, Error> {
+    Ok(validation_section_and_cut(local, curves, options)?.0)
+}
+
+/// [`validation_section`], and whether the options' `deadline` or `cancel` cut it short. The section says so too.
+pub(crate) fn validation_section_and_cut(
+    local: &Linearization,
+    curves: &[Curve],
+    options: &ValidateOptions,
+) -> Result<(Section, bool), Error> {
     const SIZES: usize = 10;
     const SUBSETS: usize = 3;
     let sizes = || curves.iter().take(1).flat_map(|curve| &curve.sizes).filter(|found| found.best().is_some());
     let mut searches: Vec<SearchResult> = sizes().take(SIZES).cloned().collect();
     searches.iter_mut().for_each(|found| found.results.truncate(SUBSETS));
-    let section = selfopt_report::plant::validation_section(local, &rerank_all(local, searches, options)?, options);
-    Ok(match sizes().nth(SIZES) {
+    let rankings = rerank_all(local, searches, options)?;
+    let section = selfopt_report::plant::validation_section(local, &rankings, options);
+    let section = match sizes().nth(SIZES) {
         Some(next) => section.paragraph(format!("For sizes from {0} up, run selfopt validate -n {0}.", next.n)),
         None => section,
-    })
+    };
+    Ok((section, rankings.iter().any(Ranking::was_cut)))
 }

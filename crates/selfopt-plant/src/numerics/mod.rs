@@ -2,6 +2,7 @@
 
 mod cholesky;
 mod continuation;
+mod dense;
 mod elimination;
 mod integrator;
 mod newton;
@@ -11,6 +12,7 @@ mod stability;
 
 pub(crate) use self::cholesky::Cholesky;
 pub(crate) use self::continuation::continuation;
+pub(crate) use self::dense::inverse;
 pub(crate) use self::elimination::Elimination;
 pub(crate) use self::integrator::{Dynamics, Integrator};
 pub(crate) use self::newton::{Equations, Newton, Stuck};

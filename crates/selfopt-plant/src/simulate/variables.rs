@@ -7,8 +7,9 @@ use super::circuit::Circuit;
 use super::recorder::Probe;
 use crate::definition::{Controlled, Loop};
 use crate::graph::Node;
+use crate::numerics::inverse;
 use crate::steady::Row;
-use crate::structure::{Resolved, inverse};
+use crate::structure::Resolved;
 use crate::{Linearization, PlantError, wording};
 
 pub(super) struct Variables {

@@ -12,7 +12,8 @@ use ndarray::Array1;
 use crate::definition::controlled_variable;
 use crate::graph::Sweep;
 use crate::linearize::Nominal;
-use crate::structure::{Resolved, inverse};
+use crate::numerics::inverse;
+use crate::structure::Resolved;
 use crate::{Cascade, PlantError, wording};
 
 /// One side of a protected constraint.

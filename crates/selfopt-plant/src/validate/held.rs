@@ -7,9 +7,10 @@ use super::cases::Case;
 use crate::definition::Definition;
 use crate::graph::{Graph, Node, Sweep};
 use crate::linearize::Nominal;
+use crate::numerics::inverse;
 use crate::numerics::{Equations, Newton, continuation, dot};
 use crate::steady::{Row, System};
-use crate::structure::{Resolved, inverse};
+use crate::structure::Resolved;
 use crate::{Cascade, Linearization, PlantError, Structure};
 
 /// A plant under one structure.

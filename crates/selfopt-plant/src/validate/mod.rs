@@ -6,21 +6,15 @@ mod held;
 mod options;
 mod result;
 
-use rayon::prelude::*;
-
 use self::cases::Case;
 pub(crate) use self::cases::Change;
 use self::held::{Held, SteadyState};
 pub use self::options::{Cascade, MAX_SCENARIOS, Scenario, ValidateOptions};
 pub use self::result::{Outcome, Validation, Violation};
+use crate::cutoff::{Cutoff, on_threads};
 use crate::graph::{Node, Sweep};
 use crate::steady::{self, Failure};
 use crate::{Linearization, PlantError, Structure, wording};
-
-const MAX_THREADS: usize = 1024;
-
-/// For each scenario of the last structure, its disturbances and the least cost there. The next mostly meets the same.
-type Optima = Vec<Option<(Vec<f64>, Result<f64, Failure>)>>;
 
 impl Linearization {
     /// Holds the structure's variables at their setpoints in each scenario, and finds what that loses.
@@ -39,57 +33,50 @@ impl Linearization {
             return Err(PlantError::option("monte_carlo", format!("found {draws}; expected 1 to {most}")));
         }
         let shown = self.shown(&options.show)?;
-        let run = || {
-            let mut optima = Optima::new();
-            structures.iter().map(|structure| self.validate_one(structure, options, &shown, &mut optima)).collect()
+        let plant = &*self.nominal.plant.0;
+        let prepare = |structure: &Structure| {
+            let held = Held::new(self, structure, &options.cascades)?;
+            let listed = match (&options.scenarios[..], options.monte_carlo) {
+                ([], None) => Case::extremes(plant, &held.structure, options.errors),
+                (given, _) => given.iter().map(|s| Case::given(plant, &held.structure, s)).collect::<Result<_, _>>()?,
+            };
+            Ok((held, listed))
         };
-        match options.threads {
-            None => run(),
-            Some(threads @ 1..=MAX_THREADS) => {
-                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-                pool.map_err(|error| PlantError::option("threads", error))?.install(run)
+        let trials: Vec<(Held<'_>, Vec<Case>)> = structures.iter().map(prepare).collect::<Result<_, PlantError>>()?;
+        let counts: Vec<usize> =
+            trials.iter().map(|(_, listed)| listed.len() + options.monte_carlo.unwrap_or(0)).collect();
+        let cutoff = Cutoff { deadline: options.deadline, cancel: options.cancel.clone() };
+        // Scenario by scenario, so that each is optimised once, and a cut leaves every structure the same ones.
+        let scenario = |k: usize| {
+            let (mut outcomes, mut known) = (Vec::new(), None);
+            for ((held, listed), _) in trials.iter().zip(&counts).filter(|(_, count)| k < **count) {
+                if cutoff.is_reached() || PlantError::check_stop(&options.stop).is_err() {
+                    return None;
+                }
+                let case = listed.get(k).cloned();
+                let case = case.unwrap_or_else(|| Case::drawn(plant, &held.structure, options, k - listed.len()));
+                known.take_if(|(disturbances, _)| *disturbances != case.disturbances);
+                let (_, optimum) = known.get_or_insert_with(|| {
+                    (case.disturbances.clone(), self.nominal.reoptimize(&case.disturbances).map(|optimum| optimum.cost))
+                });
+                outcomes.push(outcome(held, case, optimum.clone(), &shown));
             }
-            Some(threads) => {
-                Err(PlantError::option("threads", format!("found {threads}; expected 1 to {MAX_THREADS}")))
-            }
-        }
+            Some(outcomes.into_iter())
+        };
+        let longest = counts.iter().copied().max().unwrap_or(0);
+        let mut done = on_threads(options.threads, || cutoff.in_order(longest, scenario))?;
+        PlantError::check_stop(&options.stop)?;
+        let validation = |(structure, count): (&Structure, usize)| {
+            let outcomes: Vec<Outcome> = done.iter_mut().take(count).filter_map(Iterator::next).collect();
+            let skipped = count - outcomes.len();
+            Validation::new(structure.clone(), options.cascades.clone(), outcomes, skipped)
+        };
+        Ok(structures.iter().zip(counts).map(validation).collect())
     }
 
     pub(crate) fn shown(&self, names: &[String]) -> Result<Vec<(String, Node)>, PlantError> {
         let find = |name: &String| Ok((name.clone(), self.nominal.plant.0.quantity(name)?));
         names.iter().map(find).collect::<Result<_, String>>().map_err(|problem| PlantError::option("show", problem))
-    }
-
-    fn validate_one(
-        &self,
-        structure: &Structure,
-        options: &ValidateOptions,
-        shown: &[(String, Node)],
-        optima: &mut Optima,
-    ) -> Result<Validation, PlantError> {
-        let (plant, held) = (&*self.nominal.plant.0, Held::new(self, structure, &options.cascades)?);
-        let listed = match (&options.scenarios[..], options.monte_carlo) {
-            ([], None) => Case::extremes(plant, &held.structure, options.errors),
-            (given, _) => given.iter().map(|s| Case::given(plant, &held.structure, s)).collect::<Result<_, _>>()?,
-        };
-        let drawn = (0..options.monte_carlo.unwrap_or(0))
-            .into_par_iter()
-            .map(|k| Case::drawn(plant, &held.structure, options, k));
-        let cases: Vec<Case> = listed.into_par_iter().chain(drawn).collect();
-        optima.resize(cases.len(), None);
-        let solve = |(case, known): (Case, &mut Option<_>)| {
-            PlantError::check_stop(&options.stop)?;
-            let optimum = match known {
-                Some((disturbances, optimum)) if *disturbances == case.disturbances => optimum,
-                _ => {
-                    let optimum = self.nominal.reoptimize(&case.disturbances).map(|optimum| optimum.cost);
-                    &known.insert((case.disturbances.clone(), optimum)).1
-                }
-            };
-            Ok(outcome(&held, case, optimum.clone(), shown))
-        };
-        let outcomes = cases.into_par_iter().zip(optima).map(solve).collect::<Result<_, PlantError>>()?;
-        Ok(Validation::new(structure.clone(), options.cascades.clone(), outcomes))
     }
 }
 

@@ -1,5 +1,9 @@
 //! Which scenarios to try, and how constraints are protected in them.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
 use selfopt_loss::Uncertainty;
 
 /// The most scenarios in one validation, over all its structures.
@@ -87,7 +91,11 @@ pub struct ValidateOptions {
     /// The number of threads; by default all cores.
     pub threads: Option<usize>,
     /// Set it from another thread to end the validation with an error.
-    pub stop: Option<std::sync::Arc<std::sync::atomic::AtomicBool>>,
+    pub stop: Option<Arc<AtomicBool>>,
+    /// Set it from another thread to end the validation with the scenarios that are done.
+    pub cancel: Option<Arc<AtomicBool>>,
+    /// When to end it so. [`Validation::skipped`](crate::Validation::skipped) counts the scenarios that were cut.
+    pub deadline: Option<Instant>,
 }
 
 impl Default for ValidateOptions {
@@ -102,12 +110,14 @@ impl Default for ValidateOptions {
             show: Vec::new(),
             threads: None,
             stop: None,
+            cancel: None,
+            deadline: None,
         }
     }
 }
 
 impl ValidateOptions {
     setters!(monte_carlo: usize, seed: u64, distribution: Uncertainty, errors: bool, threads: usize);
-    setters!(stop: std::sync::Arc<std::sync::atomic::AtomicBool>);
+    setters!(stop: Arc<AtomicBool>, cancel: Arc<AtomicBool>, deadline: Instant);
     list_setters!(scenarios: Scenario, cascades: Cascade, show: String);
 }

@@ -17,6 +17,8 @@ pub struct Validation {
     pub scenarios: Vec<Outcome>,
     /// The number of scenarios without a loss.
     pub infeasible: usize,
+    /// The number of scenarios that a deadline or a cancellation cut. They are not in `scenarios`.
+    pub skipped: usize,
     /// The mean loss.
     pub mean_loss: f64,
     /// The largest loss.
@@ -77,7 +79,7 @@ impl Outcome {
 }
 
 impl Validation {
-    pub(super) fn new(structure: Structure, cascades: Vec<Cascade>, scenarios: Vec<Outcome>) -> Self {
+    pub(super) fn new(structure: Structure, cascades: Vec<Cascade>, scenarios: Vec<Outcome>, skipped: usize) -> Self {
         let feasible = || scenarios.iter().filter(|outcome| outcome.feasible());
         let losses = || feasible().filter_map(|outcome| outcome.loss);
         let count = feasible().count() as f64;
@@ -87,6 +89,7 @@ impl Validation {
             structure,
             cascades,
             infeasible: scenarios.len() - feasible().count(),
+            skipped,
             mean_loss,
             max_loss: losses().fold(f64::NAN, f64::max),
             std_loss: if count == 0.0 { f64::NAN } else { (squares / (count - 1.0).max(1.0)).sqrt() + 0.0 },

@@ -171,3 +171,24 @@ fn validating_together_gives_what_each_gives_alone() {
         assert_eq!(local.validate_all(&structures, &options).unwrap(), alone);
     }
 }
+
+#[test]
+fn a_deadline_or_a_cancellation_keeps_the_same_first_scenarios_of_every_structure() {
+    use std::sync::atomic::AtomicBool;
+    use std::time::{Duration, Instant};
+
+    let local = linearize(&fixture("evaporator"));
+    let structures = [optimal(&local, &["F3", "F200"]), Structure::gradient()];
+    let draws = |count: usize| ValidateOptions::default().monte_carlo(count);
+    for options in [draws(9).deadline(Instant::now()), draws(9).cancel(AtomicBool::new(true).into())] {
+        let cut = local.validate(&structures[0], &options).unwrap();
+        assert_eq!((cut.scenarios.len(), cut.skipped, cut.infeasible), (0, 9, 0));
+    }
+    let soon = draws(500_000).deadline(Instant::now() + Duration::from_millis(50));
+    let cut = local.validate_all(&structures, &soon).unwrap();
+    let done = cut[0].scenarios.len();
+    let whole = local.validate_all(&structures, &draws(done + 1)).unwrap();
+    for (cut, whole) in cut.iter().zip(&whole) {
+        assert_eq!((&cut.scenarios[..], cut.skipped, whole.skipped), (&whole.scenarios[..done], 500_000 - done, 0));
+    }
+}

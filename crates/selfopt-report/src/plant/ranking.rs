@@ -48,6 +48,11 @@ impl Ranking {
         results.sort_by(|a, b| a.validation.compare(&b.validation));
         Self { search, results }
     }
+
+    /// Whether a deadline or a cancellation cut any scenario.
+    pub fn was_cut(&self) -> bool {
+        self.results.iter().any(|ranked| ranked.validation.skipped > 0)
+    }
 }
 
 impl Render for Ranking {
@@ -57,7 +62,8 @@ impl Render for Ranking {
                        scenarios only; --subset shows why the others fail, and --cascade protects a limit.";
         let any_infeasible = self.results.iter().any(|ranked| ranked.validation.infeasible > 0);
         let notes = [self.search.status.stopped_early().then_some(unproved), any_infeasible.then_some(partial)];
-        notes.into_iter().flatten().map(str::to_owned).collect()
+        let cut = self.results.iter().find_map(|ranked| validation::cut(&ranked.validation));
+        notes.into_iter().flatten().map(str::to_owned).chain(cut).collect()
     }
 
     fn table(&self, model: &Model) -> String {

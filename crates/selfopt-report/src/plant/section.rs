@@ -32,7 +32,13 @@ pub fn validation_section(local: &Linearization, rankings: &[Ranking], options: 
             .chain([validation.infeasible.to_string(), list(&selection.measurements)])
             .collect()
     };
-    section = section.paragraph(method(options)).table(&header, ranked().map(row).collect());
+    section = section.paragraph(method(options));
+    if let Some(cut) = ranked().find_map(|ranked| validation::cut(&ranked.validation)) {
+        section = section.paragraph(format!("{cut} For the rest, allow more time or run selfopt validate."));
+    }
+    if ranked().any(|ranked| !ranked.validation.scenarios.is_empty()) {
+        section = section.table(&header, ranked().map(row).collect());
+    }
 
     let causes = ranked().flat_map(|ranked| {
         let names = list(&ranked.selection.measurements);

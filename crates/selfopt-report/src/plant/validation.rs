@@ -18,14 +18,14 @@ const EXAMPLES: usize = 5;
 impl Render for Validation {
     fn notes(&self, _: &Model) -> Vec<String> {
         if self.infeasible == 0 {
-            return Vec::new();
+            return Vec::from_iter(cut(self));
         }
         let (infeasible, all) = (count(self.infeasible as u64), counted(self.scenarios.len() as u64, "scenario"));
         let mut note = format!("Infeasible: {infeasible} of {all}. The statistics cover only the others.");
         if self.cascades.is_empty() && self.scenarios.iter().any(|outcome| !outcome.violations.is_empty()) {
             note += " With --cascade, the controlled variables give way to keep a limit.";
         }
-        vec![note]
+        cut(self).into_iter().chain([note]).collect()
     }
 
     fn table(&self, model: &Model) -> String {
@@ -91,6 +91,14 @@ impl Render for Validation {
         }
         csv.finish()
     }
+}
+
+/// What a deadline or a cancellation left out.
+pub(super) fn cut(validation: &Validation) -> Option<String> {
+    let (done, skipped) = (validation.scenarios.len() as u64, validation.skipped as u64);
+    (skipped > 0).then(|| {
+        format!("The validation stopped early, after {} of {}.", count(done), counted(done + skipped, "scenario"))
+    })
 }
 
 /// The names whose values the scenarios list. One without a steady state lists none.
@@ -185,6 +193,7 @@ pub(super) fn fields(model: &Model, validation: &Validation) -> Value {
         json!({
             "cascades": validation.cascades.iter().map(cascade).collect::<Value>(),
             "infeasible": validation.infeasible,
+            "skipped": validation.skipped,
             "mean_loss": validation.mean_loss,
             "max_loss": validation.max_loss,
             "std_loss": validation.std_loss,
