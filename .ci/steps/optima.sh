@@ -7,4 +7,5 @@ if [ -f ../shared/cases/expected.json ] && [ -d ../shared/outside ]; then
     python scripts/checks/check_expected.py "$SELFOPT" ../shared/cases --pb3 ../shared/outside
 else
     python scripts/checks/check_expected.py "$SELFOPT" fixtures/cases
+    echo "skipped: the large cases' optima and PB3's subsets"
 fi

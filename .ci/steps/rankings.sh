@@ -4,7 +4,7 @@ set -euo pipefail
 
 outside=../shared/outside
 if [ ! -f "$outside/helm_hen_input.mat" ]; then
-    echo "skipped: $outside is not there"
+    echo "skipped: pySOC's rankings"
     exit
 fi
 python -c 'import scipy' 2> /dev/null || pip install --quiet --disable-pip-version-check scipy

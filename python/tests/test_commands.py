@@ -50,6 +50,7 @@ def test_results_are_the_command_lines(evaporator, command, keywords, flags):
     result = getattr(selfopt, command)(evaporator, **keywords)
     fields = printed(command, EVAPORATOR, *flags.split())
     assert untimed(result.to_dict()) == fields
+    assert len(fields.get("results") or fields.get("sizes") or fields["failures"]) >= 1
     assert all(hasattr(result, name) for name in fields)
 
 

@@ -24,12 +24,12 @@ def result(request, model):
 
 
 def check_annotations(record):
-    for kind in type(record).__mro__:
-        for name in getattr(kind, "__annotations__", {}):
-            value = getattr(record, name) if not name.startswith("_") else None
-            for inner in value if isinstance(value, list) else [value]:
-                if isinstance(inner, Record):
-                    check_annotations(inner)
+    names = [name for kind in type(record).__mro__ for name in getattr(kind, "__annotations__", {}) if name[0] != "_"]
+    assert names, f"{type(record).__name__} has no annotations to check"
+    for value in (getattr(record, name) for name in names):
+        for inner in value if isinstance(value, list) else [value]:
+            if isinstance(inner, Record):
+                check_annotations(inner)
 
 
 def test_every_annotated_attribute_is_there(result):

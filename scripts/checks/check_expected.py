@@ -34,6 +34,8 @@ def agrees(found: float, known: float) -> bool:
 def check_rows(selfopt: str, cases: Path, time_limit: str) -> int:
     """A proved row must be proved again. A row that is only the best found must be matched or beaten."""
     rows = json.loads((cases / "expected.json").read_text())
+    if not rows:
+        sys.exit(f"{cases / 'expected.json'} has no rows to compare")
     failures = 0
     for row in rows:
         proved = "best found" not in row["source"]

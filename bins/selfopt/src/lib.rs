@@ -9,7 +9,7 @@ mod signals;
 
 use std::ffi::OsString;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::commands::Command;
 use crate::exit::Exit;
@@ -49,10 +49,14 @@ pub fn run(args: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     outcome.unwrap_or_else(|failure| failure.report()) as u8
 }
 
+/// The commands and their options.
+#[doc(hidden)]
+pub fn command() -> clap::Command {
+    Cli::command()
+}
+
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
-
     use super::*;
 
     #[test]

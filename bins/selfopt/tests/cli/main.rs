@@ -7,6 +7,7 @@ mod design;
 mod files;
 mod names;
 mod plant;
+mod released;
 mod search;
 mod shell;
 #[cfg(unix)]

@@ -20,16 +20,18 @@ fn shell() -> Shell {
 fn in_a_terminal_and_in_csv() {
     let shell = shell();
     for format in ["table", "json", "csv"] {
-        for line in [
-            "search names.json -n 3 --criterion gradient --require",
-            "search names.json -n 9 --exclude P2,T2 --require",
-            "search names.json --group nothing=1 --require",
-            "search names.json --require F3,F5 --require",
-            "curve names.json --require",
-            "verify names.json -n 3 --require",
-            "evaluate names.json --subset F100,F200 --subset",
+        // A command that failed by mistake would print the name too, and have no table to check.
+        for (line, status) in [
+            ("search names.json -n 3 --criterion gradient --require", 0),
+            ("search names.json -n 9 --exclude P2,T2 --require", 1),
+            ("search names.json --group nothing=1 --require", 2),
+            ("search names.json --require F3,F5 --require", 1),
+            ("curve names.json --require", 0),
+            ("verify names.json -n 3 --require", 0),
+            ("evaluate names.json --subset F100,F200 --subset", 0),
         ] {
             let output = shell.command(line).args([NAME, "--format", format]).output().unwrap();
+            assert_eq!(output.status.code(), Some(status), "{line}");
             let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
             assert!(!text.contains(['\u{1b}', '\u{202e}']) && !text.contains("\n<b>"), "{line}: {text}");
             assert!(text.contains("SUM(1,2)") || line.contains("--exclude"), "{line}: {text}");

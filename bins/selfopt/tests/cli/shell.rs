@@ -86,6 +86,7 @@ impl Shell {
         let run = self.run(line);
         assert_eq!((run.status, run.stdout.as_str()), (Some(status), ""), "{line}: {run:?}");
         assert_eq!(run.stderr.matches("error: ").count(), 1, "{line}: {run:?}");
+        assert!(!words.is_empty() && words.iter().all(|word| !word.is_empty()), "{line}: nothing to look for");
         assert!(words.iter().all(|word| run.stderr.contains(word)), "{line}: {run:?}");
     }
 }
