@@ -12,6 +12,7 @@ use crate::{Scenario, SimulateOptions, wording};
 #[derive(Debug)]
 pub(crate) struct Definition {
     pub name: Option<String>,
+    pub description: Option<String>,
     /// The file that errors cite.
     pub path: Option<PathBuf>,
     pub graph: Graph,
@@ -38,6 +39,16 @@ pub(crate) struct Definition {
     /// The time, in the derivatives' unit, that the cost is stated for.
     pub cost_period: f64,
     pub names: HashMap<String, Node>,
+    pub labels: Vec<(String, Label)>,
+    /// What reading the file changed, in sentences.
+    pub warnings: Vec<String>,
+}
+
+/// What the file says of a name, for people.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Label {
+    pub unit: Option<String>,
+    pub description: Option<String>,
 }
 
 #[derive(Debug, Clone)]

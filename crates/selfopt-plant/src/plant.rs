@@ -52,6 +52,21 @@ impl Plant {
         self.0.name.as_deref()
     }
 
+    /// What the file says of the plant.
+    pub fn description(&self) -> Option<&str> {
+        self.0.description.as_deref()
+    }
+
+    /// Each variable, disturbance and measurement that has a `unit`, with it.
+    pub fn units(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.labels.iter().filter_map(|(name, label)| Some((&**name, label.unit.as_deref()?)))
+    }
+
+    /// Each that has a `description`, with it.
+    pub fn descriptions(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.labels.iter().filter_map(|(name, label)| Some((&**name, label.description.as_deref()?)))
+    }
+
     /// The file's own scenarios.
     pub fn scenarios(&self) -> &[Scenario] {
         &self.0.scenarios

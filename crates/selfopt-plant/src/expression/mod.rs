@@ -1,9 +1,11 @@
 //! The language of equations: text in, operations in postfix order out.
 
+mod keys;
 mod parser;
 mod tokens;
 
-pub(crate) use self::parser::{declaration, relation};
+pub(crate) use self::keys::{declaration, signature};
+pub(crate) use self::parser::relation;
 use crate::graph::{Binary, Unary};
 
 /// Postfix order keeps a long sum flat, so that nothing recurses deeper than the brackets do.
@@ -12,15 +14,22 @@ pub(crate) type Expression = Vec<Item>;
 #[derive(Debug, Clone)]
 pub(crate) enum Item {
     Number(f64),
-    /// `x`, or `x[i + 1]`, with the byte at which it starts.
+    /// `x`, or `x[i + 1, j]`, with the byte at which it starts.
     Name {
         name: String,
-        index: Option<Expression>,
+        indices: Vec<Expression>,
         at: usize,
     },
     Unary(Unary),
     Binary(Binary),
-    Sum(IndexRange, Expression),
+    Sum(Vec<IndexRange>, Expression),
+    Call {
+        name: String,
+        arguments: Vec<Expression>,
+        at: usize,
+    },
+    /// `[1, 2]`, as a whole argument.
+    List(Vec<Expression>),
 }
 
 /// `i = first..last`, both ends included.
@@ -48,11 +57,17 @@ pub(crate) struct Relation {
 
 /// What the key of an entry declares.
 #[derive(Debug, Clone)]
-pub(crate) enum Declaration {
-    /// `x` or `x[N]`.
-    One(String, Option<Expression>),
-    /// `x[i = 1..N]`.
-    Family(String, IndexRange),
+pub(crate) struct Declaration {
+    pub stem: String,
+    pub subscripts: Vec<Subscript>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Subscript {
+    /// As in `x[N]`.
+    One(Expression),
+    /// As in `x[i = 1..N]`.
+    Range(IndexRange),
 }
 
 #[derive(Debug, Clone)]

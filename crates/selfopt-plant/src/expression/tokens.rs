@@ -1,30 +1,36 @@
 //! Splits the text of an equation into numbers, names and signs.
 
-use super::{Comparison, SyntaxError};
+use super::SyntaxError;
+use crate::graph::Test;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Token<'a> {
     Number(f64),
     Name(&'a str),
     Sign(char),
-    Compare(Comparison),
+    Compare(Test),
     /// The `..` of a range.
     Through,
     End,
 }
 
 /// Signs of two characters come first. The typographic ones arrive with text pasted from papers.
-const SIGNS: [(&str, Token<'static>); 24] = [
+const SIGNS: [(&str, Token<'static>); 29] = [
     ("**", Token::Sign('^')),
     ("..", Token::Through),
-    ("<=", Token::Compare(Comparison::AtMost)),
-    (">=", Token::Compare(Comparison::AtLeast)),
-    ("==", Token::Compare(Comparison::Equal)),
-    ("=", Token::Compare(Comparison::Equal)),
-    ("<", Token::Compare(Comparison::AtMost)),
-    (">", Token::Compare(Comparison::AtLeast)),
-    ("≤", Token::Compare(Comparison::AtMost)),
-    ("≥", Token::Compare(Comparison::AtLeast)),
+    ("<=", Token::Compare(Test::AtMost)),
+    (">=", Token::Compare(Test::AtLeast)),
+    ("==", Token::Compare(Test::Equal)),
+    ("!=", Token::Compare(Test::Unequal)),
+    ("~=", Token::Compare(Test::Unequal)),
+    ("&&", Token::Name("and")),
+    ("||", Token::Name("or")),
+    ("≠", Token::Compare(Test::Unequal)),
+    ("=", Token::Compare(Test::Equal)),
+    ("<", Token::Compare(Test::Below)),
+    (">", Token::Compare(Test::Above)),
+    ("≤", Token::Compare(Test::AtMost)),
+    ("≥", Token::Compare(Test::AtLeast)),
     ("+", Token::Sign('+')),
     ("-", Token::Sign('-')),
     ("−", Token::Sign('-')),
@@ -57,7 +63,13 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(usize, Token<'_>)>, SyntaxError>
             let length = rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len());
             (length, Token::Name(&rest[..length]))
         } else {
-            return Err(SyntaxError::new(at, format!("{first:?} has no meaning in an equation")));
+            let hint = match first {
+                '?' => "; a choice is written if(condition, a, b)",
+                ':' => "; a range is written 1..N",
+                '&' | '|' => "; write and, or, or abs(x)",
+                _ => "",
+            };
+            return Err(SyntaxError::new(at, format!("{first:?} has no meaning in an equation{hint}")));
         };
         found.push((at, token));
         rest = rest[length..].trim_start();

@@ -48,7 +48,8 @@ impl Constraints {
     }
 
     pub fn read(&mut self, scope: &mut Scope, entry: &Entry<'_>) -> Result<(), PlantError> {
-        let relation = entry.relation()?;
+        let (value, _) = entry.described("value")?;
+        let relation = value.relation()?;
         match relation.comparisons[..] {
             [_] => {}
             [first, second] if first == second && first != Comparison::Equal => {}
@@ -60,11 +61,8 @@ impl Constraints {
             }
             let mut sides = Vec::new();
             for (expression, text) in &relation.sides {
-                let mut text: String = text.chars().take(200).collect();
-                if let [(index, value)] = &member.indices[..] {
-                    text = text.replace(&format!("[{index}]"), &value.to_string());
-                }
-                sides.push((scope.lower(entry, expression, &member.indices)?, text));
+                let text = member.spell(&text.chars().take(200).collect::<String>());
+                sides.push((scope.lower(&value, expression, &member.indices)?, text));
             }
             for (pair, comparison) in sides.windows(2).zip(&relation.comparisons) {
                 if pair.iter().all(|(node, _)| scope.graph.constant_value(*node).is_some()) {

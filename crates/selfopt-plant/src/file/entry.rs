@@ -5,6 +5,7 @@ use std::ops::Range;
 use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
+use crate::definition::Label;
 use crate::expression::{self, Relation, SyntaxError};
 use crate::{PlantError, wording};
 
@@ -65,6 +66,11 @@ impl<'a> Entry<'a> {
         }
     }
 
+    /// An entry for errors about a text that stands elsewhere.
+    pub fn standing_for(&self, path: String, line: usize) -> Self {
+        Self { path, line, span: 0..0, ..self.clone() }
+    }
+
     pub fn error(&self, problem: impl std::fmt::Display) -> PlantError {
         let separator = if self.path.is_empty() { "" } else { ": " };
         PlantError::at(self.line, format!("{}{separator}{problem}", self.path))
@@ -78,7 +84,7 @@ impl<'a> Entry<'a> {
     pub fn error_within(&self, at: usize, problem: &str) -> PlantError {
         let raw = self.source.text.get(self.span.clone()).unwrap_or_default();
         let mut line = self.line;
-        if let Some(text) = self.value.as_str() {
+        if let Some(text) = self.value.as_str().filter(|_| !raw.is_empty()) {
             // White space is all that TOML drops from a string, so count what is left.
             let before = text.get(..at).unwrap_or_default().chars().filter(|c| !c.is_whitespace()).count();
             let mut marks = raw.char_indices().filter(|(_, c)| !c.is_whitespace() && !"\"'\\".contains(*c));
@@ -95,10 +101,15 @@ impl<'a> Entry<'a> {
 
     /// The entries of a table that may have only the given keys.
     pub fn fields<const N: usize>(&self, keys: [&str; N]) -> Result<[Option<Self>; N], PlantError> {
+        self.fields_but(keys, &[])
+    }
+
+    fn fields_but<const N: usize>(&self, keys: [&str; N], others: &[&str]) -> Result<[Option<Self>; N], PlantError> {
         let mut fields = [const { None }; N];
-        for entry in self.entries()? {
+        for entry in self.entries()?.into_iter().filter(|entry| !others.contains(&entry.key)) {
+            let known = keys.iter().chain(others).copied();
             let place = keys.iter().position(|key| *key == entry.key);
-            let place = place.ok_or_else(|| entry.error(wording::unknown("key", entry.key, keys)))?;
+            let place = place.ok_or_else(|| entry.error(wording::unknown("key", entry.key, known)))?;
             fields[place] = Some(entry);
         }
         Ok(fields)
@@ -110,6 +121,32 @@ impl<'a> Entry<'a> {
             return self.fields(keys);
         }
         Ok(std::array::from_fn(|place| (place == 0).then(|| self.clone())))
+    }
+
+    /// As [`Entry::fields_or_first`], for something that may also have a unit and a description.
+    pub fn labelled<const N: usize>(&self, keys: [&str; N]) -> Result<([Option<Self>; N], Label), PlantError> {
+        const LABELS: [&str; 2] = ["unit", "description"];
+        if !self.value.is_table() {
+            return Ok((self.fields_or_first(keys)?, Label::default()));
+        }
+        let entries = self.entries()?;
+        let text = |key: &str| entries.iter().find(|entry| entry.key == key).map(Self::remark).transpose();
+        Ok((self.fields_but(keys, &LABELS)?, Label { unit: text(LABELS[0])?, description: text(LABELS[1])? }))
+    }
+
+    /// The value itself, or that of `key` in a table that adds a unit or a description.
+    pub fn described(&self, key: &str) -> Result<(Self, Label), PlantError> {
+        let ([value], label) = self.labelled([key])?;
+        Ok((self.required(value, key, "which a unit or a description belongs to")?, label))
+    }
+
+    /// A unit or a description. Every member of a family has a copy, so it has a limit.
+    pub fn remark(&self) -> Result<String, PlantError> {
+        let (text, most) = (self.text()?.trim(), if self.key == "unit" { 40 } else { 500 });
+        if text.chars().count() > most {
+            return Err(self.error(format!("expected at most {most} characters")));
+        }
+        Ok(text.to_owned())
     }
 
     pub fn required(&self, field: Option<Self>, key: &str, meaning: &str) -> Result<Self, PlantError> {

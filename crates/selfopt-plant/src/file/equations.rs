@@ -15,13 +15,15 @@ struct Equation<'a> {
 
 /// The explicit equations in an order in which they can be evaluated, and the implicit ones' residuals.
 pub(super) fn read(scope: &mut Scope, entries: &[Entry<'_>]) -> Result<[Vec<Labelled>; 2], PlantError> {
-    let relations = entries.iter().map(Entry::relation).collect::<Result<Vec<_>, _>>()?;
+    let described = entries.iter().map(|entry| entry.described("value")).collect::<Result<Vec<_>, _>>()?;
+    let relations = described.iter().map(|(value, _)| value.relation()).collect::<Result<Vec<_>, _>>()?;
     let (mut explicit, mut implicit) = (Vec::new(), Vec::new());
-    for (entry, relation) in entries.iter().zip(&relations) {
-        for member in scope.members(entry)? {
+    for ((keyed, (entry, label)), relation) in entries.iter().zip(&described).zip(&relations) {
+        for member in scope.members(keyed)? {
             match relation.comparisons[..] {
                 [] => {
                     scope.declare(&member.name, entry, Meaning::Pending(explicit.len()))?;
+                    scope.label(&member.name, label.clone());
                     explicit.push(Equation { entry, relation, member });
                 }
                 [Comparison::Equal]
@@ -30,7 +32,11 @@ pub(super) fn read(scope: &mut Scope, entries: &[Entry<'_>]) -> Result<[Vec<Labe
                     return Err(entry.error(format!("leave out \"{} =\"; the key already names it", member.name)));
                 }
                 [Comparison::Equal] => implicit.push(Equation { entry, relation, member }),
-                _ => return Err(entry.error("expected an expression or one =; inequalities go in [constraints]")),
+                _ => {
+                    return Err(entry.error(
+                        "expected an expression or one =; inequalities go in [constraints], and conditions in if(...)",
+                    ));
+                }
             }
         }
     }

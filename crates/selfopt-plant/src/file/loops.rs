@@ -63,11 +63,7 @@ fn one(
     let indices = &member.indices;
     let controls = entry.required(controls, "controls", "an expression or a controlled variable such as \"c1\"")?;
     let manipulates = entry.required(manipulates, "manipulates", "an input, or the loop whose setpoint it moves")?;
-    let own_index = |text: &str| match &indices[..] {
-        [(index, value)] => text.trim().replace(&format!("[{index}]"), &value.to_string()),
-        _ => text.trim().to_owned(),
-    };
-    let (controls_text, target) = (own_index(controls.text()?), own_index(manipulates.text()?));
+    let (controls_text, target) = (member.spell(controls.text()?.trim()), member.spell(manipulates.text()?.trim()));
     let controlled = match controlled_variable(&controls_text) {
         Some(position) if !scope.names.contains_key(&controls_text) => Controlled::Variable(position),
         _ => Controlled::Expression(scope.expression(&controls, indices)?),

@@ -64,7 +64,7 @@ pub(super) fn read(
 ) -> Result<Vec<Measurement>, PlantError> {
     let (mut measurements, mut lines) = (Vec::new(), HashMap::new());
     for entry in entries {
-        let [error, price, group, value] = entry.fields_or_first(["error", "price", "group", "value"])?;
+        let ([error, price, group, value], label) = entry.labelled(["error", "price", "group", "value"])?;
         let error = entry.required(error, "error", "a number or a percentage such as \"2%\"")?;
         let members = match expression::declaration(entry.key) {
             Ok(declared) => scope.members_of(entry, declared)?,
@@ -89,6 +89,7 @@ pub(super) fn read(
                 None => own_expression(scope, entry, &member)?,
             };
             let sensor = groups.sensor(scope, &member, [Some(error.clone()), price.clone(), group.clone()])?;
+            scope.label(&member.name, label.clone());
             measurements.push(Measurement { reading: Labelled { label: member.name, line: entry.line, node }, sensor });
         }
     }

@@ -1,31 +1,37 @@
-//! Reads a plant file. `docs/plants.md` describes the format.
+//! Reads a plant file. `docs/plant-file.md` describes the format.
 
+mod calls;
 mod constraints;
 mod entry;
 mod equations;
 mod experiments;
+mod functions;
+mod hints;
 mod loops;
+mod lowering;
 mod measurements;
+mod parameters;
+mod physics;
 mod scope;
 mod variables;
 
-use self::constraints::Constraints;
 use self::entry::{Entry, Source};
-use self::measurements::Groups;
+use self::functions::Functions;
+use self::parameters::Overrides;
 use self::scope::{Meaning, Scope};
-use self::variables::{MAX_INPUTS, Overrides};
-use crate::definition::{Definition, Labelled};
-use crate::expression::Comparison;
-use crate::{PlantError, PlantErrorKind, SimulateOptions, wording};
+use crate::definition::Definition;
+use crate::{PlantError, PlantErrorKind, wording};
 
 const FORMAT_VERSION: f64 = 1.0;
 const MAX_BYTES: usize = 16 << 20;
 
-const KEYS: [&str; 16] = [
+const KEYS: [&str; 18] = [
     "format_version",
     "name",
+    "description",
     "cost",
     "free_inputs",
+    "functions",
     "parameters",
     "inputs",
     "states",
@@ -92,15 +98,23 @@ pub(crate) fn read(text: &str, values: &[(&str, f64)]) -> Result<Definition, Pla
             return Err(version.error(format!("found {found}; this version of selfopt reads {FORMAT_VERSION}")));
         }
     }
-    let [_, name, cost, free_inputs, parameters, sections @ .., loops, scenarios, simulation] = root.fields(KEYS)?;
+    let [_, name, description, cost, free_inputs, functions, parameters, sections @ .., loops, scenarios, simulation] =
+        root.fields(KEYS)?;
     let cost = cost.ok_or_else(|| missing("cost; write cost = \"...\" at the top, above the first [section]"))?;
 
+    let [.., equations, _, _] = &sections;
+    for entry in
+        entries(&functions)?.into_iter().chain(entries(equations)?.into_iter().filter(Functions::is_definition))
+    {
+        scope.functions.define(&entry)?;
+    }
     let mut overrides = Overrides { values, offered: Vec::new() };
-    variables::parameters(&mut scope, &entries(&parameters)?, &mut overrides)?;
-    let mut plant = physics(&mut scope, sections, &cost, &mut overrides)?;
+    parameters::read(&mut scope, &entries(&parameters)?, &mut overrides)?;
+    let mut plant = physics::read(&mut scope, sections, &cost, &mut overrides)?;
     overrides.check()?;
 
     plant.name = name.map(|name| name.text().map(str::to_owned)).transpose()?;
+    plant.description = description.as_ref().map(Entry::remark).transpose()?;
     plant.free_inputs = free_inputs.map(|entry| entry.names().map(|names| (names, entry.line))).transpose()?;
     plant.loops = loops::read(&mut scope, &entries(&loops)?, plant.inputs())?;
     for entry in entries(&scenarios)? {
@@ -111,103 +125,11 @@ pub(crate) fn read(text: &str, values: &[(&str, f64)]) -> Result<Definition, Pla
         let (options, cost_period) = experiments::simulation(&mut scope, &plant, &section)?;
         (plant.simulation, plant.cost_period) = (options, cost_period.unwrap_or(1.0));
     }
-    plant.graph = scope.graph;
+    (plant.graph, plant.labels) = (scope.graph, scope.labels);
     for (name, (_, meaning)) in scope.names {
         if let Meaning::Known(node) = meaning {
             plant.names.insert(name, node);
         }
     }
     Ok(plant)
-}
-
-/// Everything but control and experiments. The graph and the names stay in `scope`.
-fn physics(
-    scope: &mut Scope,
-    [inputs, states, unknowns, disturbances, prices, equations, limits, sensors]: [Option<Entry<'_>>; 8],
-    cost: &Entry<'_>,
-    overrides: &mut Overrides<'_>,
-) -> Result<Definition, PlantError> {
-    let inputs = variables::declare(scope, &entries(&inputs)?)?;
-    if inputs.is_empty() {
-        return Err(missing("inputs; list what can be manipulated under [inputs]"));
-    }
-    if let Some((entry, _)) = inputs.get(MAX_INPUTS) {
-        return Err(entry.error(format!("expected at most {MAX_INPUTS} inputs")));
-    }
-    let states = variables::declare(scope, &entries(&states)?)?;
-    let unknowns = variables::declare(scope, &entries(&unknowns)?)?;
-    let disturbances = variables::declare(scope, &[entries(&disturbances)?, entries(&prices)?].concat())?;
-    let [defined, implicit] = equations::read(scope, &entries(&equations)?)?;
-
-    let (mut variables, mut equalities) = (Vec::new(), Vec::new());
-    for (entry, member) in &inputs {
-        variables.push(variables::input(scope, entry, member)?);
-    }
-    for (entry, member) in &states {
-        let [start, derivative] = entry.fields_or_first(["start", "derivative"])?;
-        let derivative = entry.required(derivative, "derivative", "as in { start = 1, derivative = \"u - x\" }")?;
-        let node = scope.expression(&derivative, &member.indices)?;
-        equalities.push(Labelled { label: format!("the derivative of {}", member.name), line: derivative.line, node });
-        variables.push(variables::dependent(scope, entry, member, start)?);
-    }
-    for (entry, member) in &unknowns {
-        let [start] = entry.fields_or_first(["start"])?;
-        variables.push(variables::dependent(scope, entry, member, start)?);
-    }
-    let first_unknown = inputs.len() + states.len();
-    let appears = scope.graph.reaches(implicit.iter().map(|equation| equation.node));
-    equations::check_count(&variables[first_unknown..], &implicit, &appears[first_unknown..])?;
-    equalities.extend(implicit);
-
-    let cost = Labelled { label: "the cost".to_owned(), line: cost.line, node: scope.expression(cost, &Vec::new())? };
-    let mut constraints = Constraints::default();
-    entries(&limits)?.iter().try_for_each(|entry| constraints.read(scope, entry))?;
-    let matters = scope.graph.reaches(equalities.iter().chain(&constraints.equalities).chain([&cost]).map(|e| e.node));
-    for (place, variable) in variables.iter().enumerate() {
-        constraints.bound(&mut scope.graph, place, variable, Comparison::AtLeast, variable.min);
-        constraints.bound(&mut scope.graph, place, variable, Comparison::AtMost, variable.max);
-        // A level has no steady-state effect, but holding it still takes a degree of freedom.
-        if place >= inputs.len() && !matters[place] {
-            constraints.bound(&mut scope.graph, place, variable, Comparison::Equal, variable.start);
-        }
-    }
-    equalities.extend(constraints.equalities);
-    if let Some(extra) = equalities.get(variables.len()) {
-        let held = wording::count(constraints.specifications.len(), "equality constraint");
-        let problem =
-            format!("too many equations: {held}, levels included, for {}", wording::count(inputs.len(), "input"));
-        return Err(PlantError::at(extra.line, problem));
-    }
-
-    let mut groups = Groups::default();
-    let disturbances = (disturbances.iter())
-        .map(|declared| variables::disturbance(scope, declared, overrides, &mut groups))
-        .collect::<Result<Vec<_>, _>>()?;
-    let measured: Vec<&str> = disturbances.iter().filter(|d| d.sensor.is_some()).map(|d| &*d.name).collect();
-    let measurements = measurements::read(scope, &entries(&sensors)?, &mut groups, &measured)?;
-    if measurements.is_empty() {
-        return Err(missing("measurements; list the candidates and their errors under [measurements]"));
-    }
-    Ok(Definition {
-        name: None,
-        path: None,
-        graph: Default::default(),
-        variables,
-        input_count: inputs.len(),
-        state_count: states.len(),
-        disturbances,
-        defined,
-        equalities,
-        specifications: constraints.specifications,
-        limits: constraints.limits,
-        cost,
-        measurements,
-        groups: groups.members,
-        free_inputs: None,
-        loops: Vec::new(),
-        scenarios: Vec::new(),
-        simulation: SimulateOptions::default(),
-        cost_period: 1.0,
-        names: Default::default(),
-    })
 }

@@ -1,18 +1,19 @@
-//! The names of a plant, and the turning of expressions into nodes.
+//! The names of a plant, its families and its constants.
 
 use std::collections::HashMap;
 
 use super::entry::Entry;
-use crate::definition::Magnitude;
-use crate::expression::{self, Declaration, Expression, IndexRange, Item, Relation};
-use crate::graph::{Binary, Graph, Node};
+use super::functions::Functions;
+use crate::definition::{Label, Magnitude};
+use crate::expression::{self, Declaration, Expression, IndexRange, Relation, Subscript};
+use crate::graph::{Graph, Node};
 use crate::{PlantError, wording};
 
 /// The most numbers, names and operators in all equations, with families and sums written out.
 pub(crate) const MAX_OPERATIONS: usize = 1_000_000;
 
 /// The longest name, in characters.
-const MAX_NAME: usize = 100;
+pub(super) const MAX_NAME: usize = 100;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Meaning {
@@ -39,6 +40,37 @@ pub(super) struct Scope {
     /// The pending equations that expressions have asked for.
     pub wanted: Vec<usize>,
     pub spent: usize,
+    /// How deep the expression being read is nested.
+    pub depth: usize,
+    pub functions: Functions,
+    /// The values of each list of parameters, and of each row of a matrix.
+    pub lists: HashMap<String, Vec<f64>>,
+    /// The names that have a unit or a description.
+    pub labels: Vec<(String, Label)>,
+}
+
+/// `x3` for `x[3]`, and `x3_1` for `x[3, 1]`.
+pub(super) fn subscripted(stem: &str, values: &[usize]) -> String {
+    stem.to_owned() + &values.iter().map(usize::to_string).collect::<Vec<_>>().join("_")
+}
+
+impl Member {
+    /// `text` with this member's numbers for its indices: `x[i]` becomes `x3`.
+    pub fn spell(&self, text: &str) -> String {
+        let value = |index: &str| match self.indices.iter().find(|(known, _)| known == index.trim()) {
+            Some((_, value)) => Some(*value as usize),
+            None => index.trim().parse().ok().filter(|_| self.indices.len() > 1),
+        };
+        let mut pieces = text.split('[');
+        let first = pieces.next().unwrap_or_default().to_owned();
+        pieces.fold(first, |spelt, piece| {
+            let inside = piece.split_once(']');
+            match inside.and_then(|(own, rest)| Some((own.split(',').map(value).collect::<Option<Vec<_>>>()?, rest))) {
+                Some((values, rest)) => subscripted(&spelt, &values) + rest,
+                None => format!("{spelt}[{piece}"),
+            }
+        })
+    }
 }
 
 impl Scope {
@@ -49,7 +81,11 @@ impl Scope {
         }
     }
 
-    fn spend(&mut self, entry: &Entry<'_>, operations: usize) -> Result<(), PlantError> {
+    pub fn label(&mut self, name: &str, label: Label) {
+        self.labels.extend((label != Label::default()).then(|| (name.to_owned(), label)));
+    }
+
+    pub fn spend(&mut self, entry: &Entry<'_>, operations: usize) -> Result<(), PlantError> {
         self.spent = self.spent.saturating_add(operations);
         if self.spent > MAX_OPERATIONS {
             return Err(entry.error(format!("the plant is too large; expected at most {MAX_OPERATIONS} operations")));
@@ -66,22 +102,29 @@ impl Scope {
     }
 
     pub fn members_of(&mut self, entry: &Entry<'_>, declared: Declaration) -> Result<Vec<Member>, PlantError> {
-        let (Declaration::One(stem, _) | Declaration::Family(stem, _)) = &declared;
-        if stem.chars().count() > MAX_NAME {
+        if declared.stem.chars().count() > MAX_NAME {
             return Err(entry.error(format!("expected a name of at most {MAX_NAME} characters")));
         }
-        Ok(match declared {
-            Declaration::One(name, None) => vec![Member { name, indices: Vec::new() }],
-            Declaration::One(stem, Some(index)) => {
-                vec![Member { name: format!("{stem}{}", self.index(entry, &index, &Vec::new())?), indices: Vec::new() }]
+        // Each member's subscripts so far, and its indices. A range may depend on the indices before it.
+        let mut members: Vec<(Vec<usize>, Indices)> = vec![Default::default()];
+        for subscript in &declared.subscripts {
+            for (values, indices) in std::mem::take(&mut members) {
+                let (range, index) = match subscript {
+                    Subscript::One(value) => (self.index(entry, value, &indices).map(|i| i..=i)?, None),
+                    Subscript::Range(range) => (self.range(entry, range, &indices)?, Some(&range.index)),
+                };
+                members.extend(range.map(|i| {
+                    let own = index.map(|index| (index.clone(), i as f64));
+                    ([&values[..], &[i]].concat(), indices.iter().cloned().chain(own).collect())
+                }));
             }
-            Declaration::Family(stem, range) => (self.range(entry, &range, &Vec::new())?)
-                .map(|i| Member { name: format!("{stem}{i}"), indices: vec![(range.index.clone(), i as f64)] })
-                .collect(),
-        })
+        }
+        let member =
+            |(values, indices): (Vec<usize>, _)| Member { name: subscripted(&declared.stem, &values), indices };
+        Ok(members.into_iter().map(member).collect())
     }
 
-    fn range(
+    pub fn range(
         &mut self,
         entry: &Entry<'_>,
         range: &IndexRange,
@@ -97,7 +140,12 @@ impl Scope {
         Ok(first..=last)
     }
 
-    fn index(&mut self, entry: &Entry<'_>, expression: &Expression, indices: &Indices) -> Result<usize, PlantError> {
+    pub fn index(
+        &mut self,
+        entry: &Entry<'_>,
+        expression: &Expression,
+        indices: &Indices,
+    ) -> Result<usize, PlantError> {
         match self.constant_of(entry, expression, indices)? {
             index if index.fract() == 0.0 && (0.0..=1e9).contains(&index) => Ok(index as usize),
             index => {
@@ -106,7 +154,7 @@ impl Scope {
         }
     }
 
-    fn constant_of(
+    pub fn constant_of(
         &mut self,
         entry: &Entry<'_>,
         expression: &Expression,
@@ -152,74 +200,6 @@ impl Scope {
     /// The entry's value, which must be an expression.
     pub fn expression(&mut self, entry: &Entry<'_>, indices: &Indices) -> Result<Node, PlantError> {
         self.lower(entry, plain(entry, &entry.relation()?)?, indices)
-    }
-
-    pub fn lower(&mut self, entry: &Entry<'_>, expression: &Expression, indices: &Indices) -> Result<Node, PlantError> {
-        self.spend(entry, expression.len())?;
-        let mut stack = Vec::new();
-        let pop = |stack: &mut Vec<Node>| stack.pop().expect("the parser writes operands before their operation");
-        for item in expression {
-            let node = match item {
-                Item::Number(value) => self.graph.constant(*value),
-                Item::Name { name, index: None, at } => self.resolve(entry, name, *at, indices)?,
-                Item::Name { name, index: Some(index), at } => {
-                    let name = format!("{name}{}", self.index(entry, index, indices)?);
-                    self.resolve(entry, &name, *at, indices)?
-                }
-                Item::Unary(operation) => self.graph.unary(*operation, pop(&mut stack)),
-                Item::Binary(operation) => {
-                    let (b, a) = (pop(&mut stack), pop(&mut stack));
-                    self.graph.binary(*operation, a, b)
-                }
-                Item::Sum(range, term) => self.sum(entry, range, term, indices)?,
-            };
-            if self.graph.constant_value(node).is_some_and(|value| !value.is_finite()) {
-                return Err(entry.error("a constant part has no finite value, as after a division by zero"));
-            }
-            stack.push(node);
-        }
-        Ok(pop(&mut stack))
-    }
-
-    fn sum(
-        &mut self,
-        entry: &Entry<'_>,
-        range: &IndexRange,
-        term: &Expression,
-        outer: &Indices,
-    ) -> Result<Node, PlantError> {
-        let (mut indices, mut sum) = (outer.clone(), self.graph.constant(0.0));
-        indices.push((range.index.clone(), 0.0));
-        for i in self.range(entry, range, outer)? {
-            indices[outer.len()].1 = i as f64;
-            let term = self.lower(entry, term, &indices)?;
-            sum = self.graph.binary(Binary::Add, sum, term);
-        }
-        Ok(sum)
-    }
-
-    fn resolve(&mut self, entry: &Entry<'_>, name: &str, at: usize, indices: &Indices) -> Result<Node, PlantError> {
-        if let Some((_, value)) = indices.iter().rev().find(|(index, _)| index == name) {
-            return Ok(self.graph.constant(*value));
-        }
-        match self.names.get(name) {
-            Some((_, Meaning::Known(node))) => Ok(*node),
-            Some((_, Meaning::Pending(position))) => {
-                self.wanted.push(*position);
-                // A stand-in that is no constant. The caller starts again once the equation is known.
-                Ok(self.graph.variable(0))
-            }
-            None if name == "pi" => Ok(self.graph.constant(std::f64::consts::PI)),
-            None => {
-                let within: String = indices.iter().map(|(index, value)| format!(" at {index} = {value}")).collect();
-                let hint = match wording::nearest(name, self.names.keys().map(String::as_str)) {
-                    _ if self.graph.width() == 0 => "; only parameters above this line can be used here".to_owned(),
-                    Some(near) if indices.is_empty() => format!("; did you mean {near:?}?"),
-                    _ => String::new(),
-                };
-                Err(entry.error_within(at, &format!("unknown name {}{within}{hint}", wording::quoted(name))))
-            }
-        }
     }
 }
 

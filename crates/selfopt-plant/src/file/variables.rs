@@ -1,9 +1,10 @@
-//! The sections that declare names: parameters, inputs, states, unknowns and disturbances.
+//! The sections that declare names: inputs, states, unknowns and disturbances.
 
 use super::entry::Entry;
 use super::measurements::Groups;
+use super::parameters::Overrides;
 use super::scope::{Indices, Meaning, Member, Scope};
-use crate::definition::{Disturbance, Magnitude, Variable};
+use crate::definition::{Disturbance, Label, Magnitude, Variable};
 use crate::{PlantError, wording};
 
 /// The most inputs, states, unknowns and disturbances together. The Jacobian is stored whole.
@@ -11,54 +12,6 @@ pub(crate) const MAX_VARIABLES: usize = 3000;
 
 /// The most inputs. The optimiser's work grows with their cube.
 pub(crate) const MAX_INPUTS: usize = 100;
-
-/// Values that replace those of parameters and nominal disturbances.
-pub(super) struct Overrides<'a> {
-    pub values: &'a [(&'a str, f64)],
-    /// Every name that could have been given one.
-    pub offered: Vec<String>,
-}
-
-impl Overrides<'_> {
-    fn value(&mut self, name: &str, own: f64) -> f64 {
-        self.offered.push(name.to_owned());
-        self.values.iter().rev().find(|(given, _)| *given == name).map_or(own, |(_, value)| *value)
-    }
-
-    pub fn check(&self) -> Result<(), PlantError> {
-        match self.values.iter().find(|(name, _)| !self.offered.iter().any(|known| known == name)) {
-            Some((name, _)) => {
-                let known = self.offered.iter().map(String::as_str);
-                Err(PlantError::option("set", wording::unknown("parameter or disturbance", name, known)))
-            }
-            None => Ok(()),
-        }
-    }
-}
-
-pub(super) fn parameters(
-    scope: &mut Scope,
-    entries: &[Entry<'_>],
-    overrides: &mut Overrides<'_>,
-) -> Result<(), PlantError> {
-    for entry in entries {
-        for Member { name, indices } in scope.members(entry)? {
-            let values: Vec<(String, Entry<'_>)> = match entry.items("a list") {
-                Ok(_) if !indices.is_empty() => {
-                    return Err(entry.error("a list needs a plain name: z = [...] gives z1, z2"));
-                }
-                Ok(items) => (1..).map(|i| format!("{name}{i}")).zip(items).collect(),
-                Err(_) => vec![(name, entry.clone())],
-            };
-            for (name, value) in values {
-                let value = overrides.value(&name, scope.constant(&value, &indices)?);
-                let node = scope.graph.constant(value);
-                scope.declare(&name, entry, Meaning::Known(node))?;
-            }
-        }
-    }
-    Ok(())
-}
 
 /// Gives each name of a section the next place in a point.
 pub(super) fn declare<'a>(scope: &mut Scope, entries: &[Entry<'a>]) -> Result<Vec<(Entry<'a>, Member)>, PlantError> {
@@ -78,8 +31,13 @@ pub(super) fn declare<'a>(scope: &mut Scope, entries: &[Entry<'a>]) -> Result<Ve
     Ok(declared)
 }
 
-pub(super) fn input(scope: &mut Scope, entry: &Entry<'_>, member: &Member) -> Result<Variable, PlantError> {
-    let [start, min, max] = entry.fields_or_first(["start", "min", "max"])?;
+/// An input, a state or an unknown. A start outside the limits is moved inside, with a warning.
+pub(super) fn variable(
+    scope: &mut Scope,
+    (entry, member): &(Entry<'_>, Member),
+    ([start, min, max], label): ([Option<Entry<'_>>; 3], Label),
+    warnings: &mut Vec<String>,
+) -> Result<Variable, PlantError> {
     let min = scope.optional(&min, &member.indices)?.unwrap_or(f64::NEG_INFINITY);
     let max = scope.optional(&max, &member.indices)?.unwrap_or(f64::INFINITY);
     if min >= max {
@@ -87,23 +45,20 @@ pub(super) fn input(scope: &mut Scope, entry: &Entry<'_>, member: &Member) -> Re
     }
     let start = match scope.optional(&start, &member.indices)? {
         Some(start) if (min..=max).contains(&start) => start,
-        Some(start) => return Err(entry.error(format!("start is {start}; expected a value within min and max"))),
+        Some(start) => {
+            // Not onto the limit, where a flow of zero often leaves the equations undefined.
+            let limit = start.clamp(min, max);
+            let room = (max - min).min(if limit == 0.0 { start.abs() } else { limit.abs() });
+            let inside = limit + 0.05 * room.copysign(limit - start);
+            let [start, moved] = [start, inside].map(wording::number);
+            warnings.push(format!("{} starts at {moved}, since {start} is outside its limits", member.name));
+            inside
+        }
         None if (max - min).is_finite() => min + (max - min) / 2.0,
-        None => return Err(entry.error("expected start, a first guess, or both min and max")),
+        None => return Err(entry.error("missing the key start, a first guess; or give both min and max")),
     };
+    scope.label(&member.name, label);
     Ok(Variable { name: member.name.clone(), line: entry.line, start, min, max })
-}
-
-/// A state or an unknown, which has a first guess and no limits of its own.
-pub(super) fn dependent(
-    scope: &mut Scope,
-    entry: &Entry<'_>,
-    member: &Member,
-    start: Option<Entry<'_>>,
-) -> Result<Variable, PlantError> {
-    let start = start.ok_or_else(|| entry.error("missing the key start, a first guess"))?;
-    let start = scope.constant(&start, &member.indices)?;
-    Ok(Variable { name: member.name.clone(), line: entry.line, start, min: f64::NEG_INFINITY, max: f64::INFINITY })
 }
 
 pub(super) fn disturbance(
@@ -112,8 +67,9 @@ pub(super) fn disturbance(
     overrides: &mut Overrides<'_>,
     groups: &mut Groups,
 ) -> Result<Disturbance, PlantError> {
-    let [nominal, range, error, price, group] =
-        entry.fields_or_first(["nominal", "range", "error", "price", "group"])?;
+    let ([nominal, range, error, price, group], label) =
+        entry.labelled(["nominal", "range", "error", "price", "group"])?;
+    scope.label(&member.name, label);
     let nominal = entry.required(nominal, "nominal", "its usual value")?;
     let range = entry.required(range, "range", "as in { nominal = 5, range = \"20%\" }")?;
     let nominal = overrides.value(&member.name, scope.constant(&nominal, &member.indices)?);

@@ -1,9 +1,12 @@
 //! All of a plant's expressions as one list of operations, each after its operands.
 
+mod log_mean;
 mod operation;
+mod spline;
 mod sweep;
 
-pub(crate) use self::operation::{Binary, Unary};
+pub(crate) use self::operation::{Binary, Test, Unary};
+pub(crate) use self::spline::Spline;
 pub(crate) use self::sweep::Sweep;
 
 /// A value in a [`Graph`].
@@ -22,6 +25,8 @@ enum Step {
     Variable(usize),
     Unary(Unary, Node),
     Binary(Binary, Node, Node),
+    /// With the table's position.
+    Lookup(usize, Node),
 }
 
 /// Operations on constants are done at once, so a node is constant exactly when no variable reaches it.
@@ -29,12 +34,17 @@ enum Step {
 pub(crate) struct Graph {
     steps: Vec<Step>,
     variables: Vec<Node>,
+    tables: Vec<Spline>,
 }
 
 impl Graph {
     fn push(&mut self, step: Step) -> Node {
         self.steps.push(step);
         Node(self.steps.len() as u32 - 1)
+    }
+
+    fn step(&self, node: Node) -> Step {
+        self.steps[node.index()]
     }
 
     pub fn constant(&mut self, value: f64) -> Node {
@@ -59,8 +69,19 @@ impl Graph {
         match (self.constant_value(a), self.constant_value(b)) {
             (Some(a), Some(b)) => self.constant(operation.apply(a, b)),
             (None, Some(exponent)) if operation == Binary::Power => self.unary(Unary::Power(exponent), a),
-            _ => self.push(Step::Binary(operation, a, b)),
+            _ => {
+                let safe = if operation == Binary::Divide { self.as_log_mean(a, b) } else { None };
+                safe.unwrap_or_else(|| self.push(Step::Binary(operation, a, b)))
+            }
         }
+    }
+
+    pub fn lookup(&mut self, table: Spline, a: Node) -> Node {
+        if let Some(a) = self.constant_value(a) {
+            return self.constant(table.at(a)[0]);
+        }
+        self.tables.push(table);
+        self.push(Step::Lookup(self.tables.len() - 1, a))
     }
 
     /// `offset` plus the weighted sum of `terms`.
@@ -74,7 +95,7 @@ impl Graph {
     }
 
     pub fn constant_value(&self, node: Node) -> Option<f64> {
-        match self.steps[node.index()] {
+        match self.step(node) {
             Step::Constant(value) => Some(value),
             _ => None,
         }
@@ -104,7 +125,7 @@ impl Graph {
         outputs.into_iter().for_each(|node| used[node.index()] = true);
         for (i, step) in self.steps.iter().enumerate().rev() {
             match *step {
-                Step::Unary(_, a) if used[i] => used[a.index()] = true,
+                Step::Unary(_, a) | Step::Lookup(_, a) if used[i] => used[a.index()] = true,
                 Step::Binary(_, a, b) if used[i] => (used[a.index()], used[b.index()]) = (true, true),
                 _ => {}
             }

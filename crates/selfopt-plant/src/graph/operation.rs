@@ -10,6 +10,8 @@ pub(crate) enum Unary {
     Power(f64),
     Abs,
     Floor,
+    Sign,
+    LogMeanWithOne,
     Sqrt,
     Exp,
     Ln,
@@ -35,6 +37,41 @@ pub(crate) enum Binary {
     Power,
     Min,
     Max,
+    /// 1 if it holds, and else 0.
+    Test(Test),
+    /// The second operand if the first is true, or false, as given; else 0, even where the second is undefined.
+    When(bool),
+}
+
+/// A comparison, `and` or `or`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Test {
+    Below,
+    AtMost,
+    Equal,
+    Unequal,
+    AtLeast,
+    Above,
+    Both,
+    Either,
+}
+
+impl Test {
+    fn apply(self, a: f64, b: f64) -> f64 {
+        f64::from(match self {
+            // The first operand decides alone, so that it can guard the second.
+            Self::Both if a == 0.0 => false,
+            Self::Either if a.abs() > 0.0 => true,
+            _ if a.is_nan() || b.is_nan() => return f64::NAN,
+            Self::Below => a < b,
+            Self::AtMost => a <= b,
+            Self::Equal => a == b,
+            Self::Unequal => a != b,
+            Self::AtLeast => a >= b,
+            Self::Above => a > b,
+            Self::Both | Self::Either => b != 0.0,
+        })
+    }
 }
 
 /// The derivatives of one operation in its operands `a` and `b`.
@@ -47,9 +84,10 @@ pub(super) struct Partials {
 
 impl Unary {
     /// The names that equations call them by.
-    pub const NAMED: [(&str, Self); 16] = [
+    pub const NAMED: [(&str, Self); 17] = [
         ("abs", Self::Abs),
         ("floor", Self::Floor),
+        ("sign", Self::Sign),
         ("sqrt", Self::Sqrt),
         ("exp", Self::Exp),
         ("ln", Self::Ln),
@@ -74,6 +112,8 @@ impl Unary {
             Self::Abs if a.re() < 0.0 => -a,
             Self::Abs => a,
             Self::Floor => T::from(a.re().floor()),
+            Self::Sign => T::from(if a.re() == 0.0 { 0.0 } else { a.re().signum() }),
+            Self::LogMeanWithOne => super::log_mean::with_one(a),
             Self::Sqrt => a.sqrt(),
             Self::Exp => a.exp(),
             Self::Ln => a.ln(),
@@ -117,6 +157,10 @@ impl Binary {
             Self::Min | Self::Max if a.is_nan() || b.is_nan() => f64::NAN,
             Self::Min => a.min(b),
             Self::Max => a.max(b),
+            Self::Test(test) => test.apply(a, b),
+            Self::When(_) if a.is_nan() => a,
+            Self::When(wanted) if (a != 0.0) == wanted => b,
+            Self::When(_) => 0.0,
         }
     }
 
@@ -135,6 +179,8 @@ impl Binary {
                 ([b * lower, value * ln], [b * (b - 1.0) * a.powf(b - 2.0), lower * (1.0 + b * ln), value * ln * ln])
             }
             Self::Min | Self::Max => (if value == a { [1.0, 0.0] } else { [0.0, 1.0] }, [0.0; 3]),
+            Self::Test(_) => ([0.0; 2], [0.0; 3]),
+            Self::When(wanted) => ([0.0, f64::from((a != 0.0) == wanted)], [0.0; 3]),
         };
         Partials { first, second }
     }

@@ -48,6 +48,7 @@ impl<'a> Sweep<'a> {
                 Step::Variable(place) => point[place],
                 Step::Unary(operation, a) => operation.apply(self.value(a)),
                 Step::Binary(operation, a, b) => operation.apply(self.value(a), self.value(b)),
+                Step::Lookup(table, a) => self.graph.tables[table].at(self.value(a))[0],
             };
         }
     }
@@ -60,6 +61,10 @@ impl<'a> Sweep<'a> {
                 Step::Constant(_) | Step::Variable(_) => continue,
                 Step::Unary(operation, a) => operation.partials(self.value(a)),
                 Step::Binary(operation, a, b) => operation.partials(self.value(a), self.value(b), self.values[i]),
+                Step::Lookup(table, a) => {
+                    let [_, first, second] = self.graph.tables[table].at(self.value(a));
+                    Partials { first: [first, 0.0], second: [second, 0.0, 0.0] }
+                }
             };
         }
     }
@@ -80,7 +85,7 @@ impl<'a> Sweep<'a> {
             match self.graph.steps[i] {
                 Step::Constant(_) => {}
                 Step::Variable(place) => gradient[place] = adjoint,
-                Step::Unary(_, a) => self.adjoints[a.index()] += times(adjoint, by_a),
+                Step::Unary(_, a) | Step::Lookup(_, a) => self.adjoints[a.index()] += times(adjoint, by_a),
                 Step::Binary(_, a, b) => {
                     self.adjoints[a.index()] += times(adjoint, by_a);
                     self.adjoints[b.index()] += times(adjoint, by_b);
@@ -96,7 +101,7 @@ impl<'a> Sweep<'a> {
             self.tangents[i] = match *step {
                 Step::Constant(_) => 0.0,
                 Step::Variable(place) => direction[place],
-                Step::Unary(_, a) => times(by_a, self.slope(a)),
+                Step::Unary(_, a) | Step::Lookup(_, a) => times(by_a, self.slope(a)),
                 Step::Binary(_, a, b) => times(by_a, self.slope(a)) + times(by_b, self.slope(b)),
             };
         }
@@ -119,7 +124,7 @@ impl<'a> Sweep<'a> {
                     continue;
                 }
                 // The partials in the second operand are zero.
-                Step::Unary(_, a) => (a, a),
+                Step::Unary(_, a) | Step::Lookup(_, a) => (a, a),
                 Step::Binary(_, a, b) => (a, b),
             };
             let Partials { first, second } = self.partials[i];

@@ -42,7 +42,7 @@ pub(crate) fn linearize(shared: &Plant, options: &LinearizeOptions) -> Result<Li
     let juu = Array2::from_shape_fn((juu.len(), juu.len()), |(i, j)| (juu[i][j] + juu[j][i]) / 2.0);
     let nominal = Nominal { plant: shared.clone(), optimum, regulation, directions, sensitivities, juu };
 
-    let mut warnings = Vec::new();
+    let mut warnings = plant.warnings.clone();
     let model = model::assemble(&nominal, &mut sweep, &disturbed, jud, &mut warnings)?;
     if options.check_range {
         warnings.extend(range::warnings(&nominal));

@@ -5,7 +5,13 @@ use crate::{assert_near, fixture, linearize, value};
 /// An expression in `u` and `d`, and the same in Rust.
 type Pair = (&'static str, fn(f64, f64) -> f64);
 
-const EXPRESSIONS: [Pair; 20] = [
+const EXPRESSIONS: [Pair; 26] = [
+    ("lmtd(u, d) + lmtd(d*u, 0.4)", |u, d| (u - d) / (u / d).ln() + (d * u - 0.4) / (d * u / 0.4).ln()),
+    ("3*(u*u - d)*u/ln(u*u/d)", |u, d| 3.0 * (u * u - d) * u / (u * u / d).ln()),
+    ("(u - d)/(ln(u) - ln(d)) + (d - u)/ln(u/d)/2", |u, d| (u - d) / (u / d).ln() / 2.0),
+    ("if(u < d, u*u*d, sqrt(-u)) + if(u > d, ln(-d), u^3)", |u, d| u * u * d + u.powi(3)),
+    ("sign(u - d)*u*u*(d > u)", |u, _| -u * u),
+    ("interp(u*d, [0, 1, 3], [0, 1, 0])", |u, d| 1.25 * u * d - 0.25 * (u * d).powi(3)),
     ("exp(u*d)", |u, d| (u * d).exp()),
     ("ln(u + d) + log(u)*d", |u, d| (u + d).ln() + u.ln() * d),
     ("log10(u/d + 1)", |u, d| (u / d + 1.0).log10()),

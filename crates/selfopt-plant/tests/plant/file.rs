@@ -66,7 +66,6 @@ fn each_mistake_is_reported_with_its_line_and_cause() {
         ("derivative", "derivativ", 10, "did you mean \"derivative\"?"),
         ("start = 0, ", "", 10, "missing the key start"),
         ("min = -5", "min = 6", 6, "min below max"),
-        ("start = 1", "start = 7", 6, "within min and max"),
         ("start = 1", "start = \"d\"", 6, "expected a constant"),
         ("gain = 2", "gain = nan", 4, "finite"),
         ("gain = 2", "gain = true", 4, "found a TOML boolean"),

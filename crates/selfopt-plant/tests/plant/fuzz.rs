@@ -7,7 +7,19 @@ use selfopt_plant::{LinearizeOptions, Plant, Structure, ValidateOptions, is_plan
 
 use crate::fixture;
 
-const PIECES: [&str; 40] = [
+const PIECES: [&str; 52] = [
+    "if(",
+    "if(0,",
+    " and ",
+    "!=",
+    ">",
+    "interp(",
+    "[1, 2],",
+    "lmtd(",
+    "down(",
+    "psat(1,",
+    ", j = 1..2",
+    "unit = 1,",
     "(",
     ")",
     "[",
@@ -78,8 +90,30 @@ fn damaged(text: &str, random: &mut ChaCha8Rng) -> String {
 #[test]
 fn damaged_plants_give_an_answer_or_an_error_within_the_file() {
     let rounds = std::env::var("SELFOPT_FUZZ_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap());
-    let texts = ["evaporator", "evaporator-cao", "reactor", "blender", "column"].map(|name| {
-        let text = fixture(name).replace("N = 41", "N = 7");
+    let texts = [
+        "evaporator",
+        "evaporator-cao",
+        "reactor",
+        "blender",
+        "column",
+        "williams-otto",
+        "recycle",
+        "exchanger-network",
+        "btx-column",
+        "faults/refused-interp",
+        "faults/refused-if",
+    ]
+    .map(|name| {
+        let shorter = [
+            ("N = 41", "N = 7"),
+            ("value = 22", "value = 7"),
+            ("value = 32", "value = 5"),
+            ("value = 13", "value = 4"),
+            ("value = 16", "value = 3"),
+            ("0.0105", "0.2"),
+            ("0.99", "0.7"),
+        ];
+        let text = shorter.into_iter().fold(fixture(name), |text, (old, new)| text.replace(old, new));
         text.lines().map(|line| line.split('#').next().unwrap().trim_end().to_owned() + "\n").collect::<String>()
     });
     let (mut refused, mut solved) = (0, 0);

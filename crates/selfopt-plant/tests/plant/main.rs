@@ -2,8 +2,10 @@
 
 mod column;
 mod derivatives;
+mod examples;
 mod file;
 mod fuzz;
+mod language;
 mod optimum;
 mod papers;
 mod simulation;

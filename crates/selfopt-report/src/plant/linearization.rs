@@ -1,5 +1,7 @@
 //! A plant's optimum and its local model.
 
+use std::collections::HashMap;
+
 use ndarray::Array2;
 use selfopt_loss::Model;
 use selfopt_plant::{ActiveConstraint, Linearization};
@@ -16,6 +18,8 @@ use crate::text::{count, counted, list, number, plain, trimmed};
 /// Longer lists are left to JSON and to the model file.
 const MOST_ROWS: usize = 30;
 
+type Texts<'a> = HashMap<&'a str, &'a str>;
+
 impl Render for Linearization {
     fn notes(&self, _: &Model) -> Vec<String> {
         self.warnings.clone()
@@ -29,13 +33,17 @@ impl Render for Linearization {
             counted(model.nu() as u64, "degree"),
             list(model.inputs()),
         );
+        let (units, descriptions): (Texts<'_>, Texts<'_>) =
+            (self.plant().units().collect(), self.plant().descriptions().collect());
         let mut inputs = Table::new([("input", Align::Left), ("optimum", Align::Right), ("", Align::Left)]);
         for (name, value) in &self.inputs {
-            inputs.row([name.as_str(), &precise(*value), if model.inputs().contains(name) { "free" } else { "" }]);
+            let free = model.inputs().contains(name).then_some(&"free");
+            let remarks = [units.get(&**name), descriptions.get(&**name), free].into_iter().flatten();
+            inputs.row([name, &precise(*value), &remarks.copied().collect::<Vec<_>>().join(", ")]);
         }
         text += &format!("\n{inputs}\n{}", constraints(&self.active_constraints));
         if !self.variables.is_empty() {
-            text += &format!("\nOther variables\n{}", variables(&self.variables));
+            text += &format!("\nOther variables\n{}", variables(&self.variables, &units));
         }
         text + &derivatives(model)
     }
@@ -48,12 +56,15 @@ impl Render for Linearization {
         json!({
             "format_version": JSON_VERSION,
             "name": self.plant().name(),
+            "description": self.plant().description(),
             "cost": self.cost,
             "inputs": pairs(&self.inputs),
             "variables": pairs(&self.variables),
             "active_constraints": self.active_constraints.iter().map(active).collect::<Value>(),
             "degrees_of_freedom": self.degrees_of_freedom(),
             "free_inputs": model.inputs(),
+            "units": Value::from_iter(self.plant().units()),
+            "descriptions": Value::from_iter(self.plant().descriptions()),
             "warnings": self.warnings,
             "disturbances": model.disturbances(),
             "measurements": data.measurements,
@@ -89,9 +100,11 @@ fn constraints(active: &[ActiveConstraint]) -> String {
     format!("Active constraints, which control has to hold\n{table}")
 }
 
-fn variables(values: &[(String, f64)]) -> String {
+fn variables(values: &[(String, f64)], units: &Texts<'_>) -> String {
+    let unit = |name: &str| units.get(name).map(|unit| format!(" {}", plain(unit))).unwrap_or_default();
     let shown = values.iter().take(MOST_ROWS);
-    let mut words: Vec<String> = shown.map(|(name, value)| format!("{} = {},", plain(name), precise(*value))).collect();
+    let mut words: Vec<String> =
+        shown.map(|(name, value)| format!("{} = {}{},", plain(name), precise(*value), unit(name))).collect();
     match values.len() - words.len() {
         0 => drop(words.last_mut().and_then(String::pop)),
         more => words.push(format!("and {} more in --format json", count(more as u64))),
