@@ -13,7 +13,7 @@ import pickle
 import queue
 import time
 import uuid
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from . import _core
 from ._model import Model
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from distributed import Client, Future
 
 Subset = list[int]
-Subtree = tuple[Subset, Subset, float]  # who is in, who may be, and the bound
+Subtree = tuple[float, str]  # the bound, and the rest in a form that only the engine reads
 State = tuple[list[Subset], list[Subtree], int]  # incumbents, open subtrees, nodes
 
 _FIRST_SLICE = 0.2  # leaves time for the heuristics that find the first subsets
@@ -36,50 +36,54 @@ _COUNT_WORKERS_EVERY = 1.0
 _PATIENCE = 10.0  # before a warning that there are no workers
 
 
-class _Question:
-    """All that a worker needs besides the subtrees."""
+class _Shared:
+    """What all the tasks of one call have in common."""
 
-    def __init__(self, model: Model, keywords: dict[str, Any]) -> None:
+    def __init__(self, model: Model) -> None:
         # A plant goes as its local model, so that no worker has to linearise it.
-        self.model, self.keywords, self.version = Model._from(model._native), keywords, _core.__version__
+        self.model, self.version = Model._from(model._native), _core.__version__
 
 
-def _share(question: _Question) -> _Question:
+def _share(shared: _Shared) -> _Shared:
     """A task's result, unlike scattered data, is made again if the workers that hold it die."""
-    return question
+    return shared
 
 
-def _explore(question: _Question, n: int, criterion: str, packed: bytes, seconds: float) -> bytes:
-    """One task. States travel as bytes, since Dask would look for its own keys in every list."""
-    if question.version != _core.__version__:
-        raise RuntimeError(f"a worker has selfopt {_core.__version__}; expected {question.version}, as on the client")
-    state = pickle.loads(packed)
-    keywords = {**question.keywords, "n": n, "criterion": criterion}
-    incumbents, subtrees, nodes = _core.explore(question.model._native, keywords, state, seconds)
+def _explore(shared: _Shared, packed: bytes, seconds: float) -> bytes:
+    """One task. Its question and state travel as bytes, since Dask would look for its own keys in every list."""
+    if shared.version != _core.__version__:
+        raise RuntimeError(f"a worker has selfopt {_core.__version__}; expected {shared.version}, as on the client")
+    question, state = pickle.loads(packed)
+    incumbents, subtrees, nodes = _core.explore(shared.model._native, question, state, seconds)
     return pickle.dumps((incumbents, subtrees, nodes - (state[2] if state else 0)))
+
+
+def _largest_first(subtrees: list[Subtree]) -> list[Subtree]:
+    """A weak bound or many candidates mean much work. Dealt in this order, each hand gets its part of it."""
+    return sorted(subtrees, key=lambda subtree: (subtree[0], -len(subtree[1])))
 
 
 class Cluster:
     """Runs the searches of one call: every size of a curve, and every stretch between checkpoints."""
 
-    def __init__(self, client: Client, model: Model, keywords: dict[str, Any]) -> None:
+    def __init__(self, client: Client, model: Model) -> None:
         if not all(hasattr(client, method) for method in ("submit", "nthreads")) or client.asynchronous:
             raise ValueError(f"client: found {client!r:.60}; expected a synchronous distributed.Client")
         self.client = client
-        self.question = _Question(model, keywords)
-        self._shared: Future[_Question] | None = None
+        self.shared = _Shared(model)
+        self._on_workers: Future[_Shared] | None = None
         self._threads, self._counted, self._last_seen = 0, -math.inf, time.monotonic()
 
-    def search(self, n: int, criterion: str, state: State, time_limit: float | None, caller: _core.Caller) -> State:
+    def search(self, question: str, state: State, time_limit: float | None, caller: _core.Caller) -> State:
         """Goes on from `state` until nothing is open, time is up or the caller is interrupted."""
-        return _Search(self, n, criterion, state, caller).run(math.inf if time_limit is None else time_limit)
+        return _Search(self, question, state, caller).run(math.inf if time_limit is None else time_limit)
 
-    def submit(self, n: int, criterion: str, state: State | None, seconds: float) -> Future[bytes]:
-        if self._shared is None:
-            self._shared = self.client.submit(_share, self.question, key=f"selfopt-model-{uuid.uuid4().hex}")
+    def submit(self, question: str, state: State | None, seconds: float) -> Future[bytes]:
+        if self._on_workers is None:
+            self._on_workers = self.client.submit(_share, self.shared, key=f"selfopt-model-{uuid.uuid4().hex}")
         key = f"selfopt-search-{uuid.uuid4().hex}"
         future: Future[bytes] = self.client.submit(
-            _explore, self._shared, n, criterion, pickle.dumps(state), seconds, key=key
+            _explore, self._on_workers, pickle.dumps((question, state)), seconds, key=key
         )
         return future
 
@@ -100,8 +104,8 @@ class Cluster:
 class _Search:
     """The ledger of one search. Every unexplored subset is under `waiting`, or under one entry of `running`."""
 
-    def __init__(self, cluster: Cluster, n: int, criterion: str, state: State, caller: _core.Caller) -> None:
-        self.cluster, self.n, self.criterion, self.caller = cluster, n, criterion, caller
+    def __init__(self, cluster: Cluster, question: str, state: State, caller: _core.Caller) -> None:
+        self.cluster, self.question, self.caller = cluster, question, caller
         self.incumbents, self.waiting, self.nodes = state
         self.running: dict[Future[bytes], list[Subtree]] = {}
         self.finished: queue.SimpleQueue[Future[bytes]] = queue.SimpleQueue()
@@ -121,23 +125,13 @@ class _Search:
                 elif not self.running or time_left < -_GRACE - 2 * self.ranking_seconds:
                     break
                 self._collect()
-            return self.incumbents, self._largest_first(self._open()), self.nodes
+            return self.incumbents, _largest_first(self._open()), self.nodes
         finally:
             for future in self.running:
                 future.release()
 
     def _open(self) -> list[Subtree]:
         return self.waiting + [subtree for share in self.running.values() for subtree in share]
-
-    def _largest_first(self, subtrees: list[Subtree]) -> list[Subtree]:
-        """A task starts from the end. Finishing small subtrees before opening large ones keeps the ledger short."""
-
-        def log_subsets(subtree: Subtree) -> float:
-            candidates, to_choose = len(subtree[1]), self.n - len(subtree[0])
-            factorials = (math.lgamma(max(count, 0) + 1) for count in (to_choose, candidates - to_choose))
-            return math.lgamma(candidates + 1) - sum(factorials)
-
-        return sorted(subtrees, key=log_subsets, reverse=True)
 
     def _deal(self, time_left: float) -> None:
         threads = self.cluster.threads(self.caller)
@@ -146,13 +140,13 @@ class _Search:
             return
         # One more hand stays here, for the thread that runs out of work next.
         hands = min(len(self.waiting), idle + (threads > 1))
-        ordered = self._largest_first(self.waiting)
+        ordered = _largest_first(self.waiting)
         shares = [ordered[hand::hands] for hand in range(hands)]
         self.waiting = [subtree for share in shares[idle:] for subtree in share]
         seconds = min(self._slice(threads, starving=hands < idle), time_left)
         for share in shares[:idle]:
             state = (self.incumbents, share, self.nodes) if self.begun else None
-            future = self.cluster.submit(self.n, self.criterion, state, seconds)
+            future = self.cluster.submit(self.question, state, seconds)
             self.running[future] = share
             future.add_done_callback(self.finished.put)
 
@@ -186,10 +180,9 @@ class _Search:
         self._rank()
 
     def _rank(self) -> None:
-        started, question = time.thread_time(), self.cluster.question
-        keywords = {**question.keywords, "n": self.n, "criterion": self.criterion}
-        weakest = sorted(self._open(), key=lambda subtree: subtree[2])[:1]
+        started, model = time.thread_time(), self.cluster.shared.model._native
+        weakest = sorted(self._open())[:1]
         distinct = [list(subset) for subset in set(map(tuple, self.incumbents))]
-        self.incumbents, best, lower_bound, gap = _core.rank(question.model._native, keywords, (distinct, weakest, 0))
+        self.incumbents, best, lower_bound, gap = _core.rank(model, self.question, (distinct, weakest, 0))
         self.caller.report(best, lower_bound, gap, self.nodes)
         self.ranking_seconds = time.thread_time() - started

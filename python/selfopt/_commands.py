@@ -105,11 +105,8 @@ def curve(
     """
     refuse_to_replace(model, plot)
     model = as_model(model)
-    with question(model, criteria(locals(), for_picture=plot is not None)) as keywords:
-        result = Curve._of(_core.curve, model._native, keywords)
-    if plot is not None:
-        result._write(plot, result.to_svg())
-    return result
+    with question(model, criteria(locals())) as keywords:
+        return Curve._saved(plot, Curve.to_svg, _core.curve, model._native, plot is not None, keywords)
 
 
 def evaluate(

@@ -19,7 +19,9 @@ def report(
 ) -> Curve:
     """Writes one HTML file with the loss curves and the best subsets of each size, and returns the curves.
 
-    It takes the keywords of `curve`, with both losses by default. A plant's report includes its validation.
+    It takes the keywords of `curve`, with both losses by default. A plant's report includes its validation;
+    if that fails, the file is still written, and a warning says why.
+    Past 150 measurements, `sizes` is by default the 50 smallest.
     """
     refuse_unknown("report", options, ["criterion", *EFFORT, *RUNNER])
     refuse_to_replace(model, output)
@@ -27,11 +29,13 @@ def report(
         title = pathlib.Path(model if isinstance(model, (str, os.PathLike)) else output).stem
     model = as_model(model)
     local = model._local if isinstance(model, Plant) else None
-    with question(model, criteria({"sizes": sizes, "top": top, **options}, for_picture=True)) as keywords:
-        result = Curve._of(_core.report, model._native, local, title, keywords)
-    assert isinstance(result._outcome, _core.Outcome)
-    result._write(output, result._outcome.page or "")
-    return result
+    with question(model, criteria({"sizes": sizes, "top": top, **options})) as keywords:
+        return Curve._saved(output, _page, _core.report, model._native, local, title, keywords)
+
+
+def _page(curves: Curve) -> str:
+    assert isinstance(curves._outcome, _core.Outcome)
+    return curves._outcome.page or ""
 
 
 def export(model: ModelLike, output: Path, *, n: int | None = None, **options: Any) -> float:

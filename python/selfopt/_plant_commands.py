@@ -99,15 +99,13 @@ def validate(
     """
     refuse_unknown("validate", search, ["n", "top", "criterion", *EFFORT])
     plant = _as_plant(plant, set, free_inputs)
-    if all_scenarios and not plant.scenarios:
-        raise ValueError("all_scenarios: the plant has none; list them under [scenarios]")
     given = {
-        "top": 5,
         **_structure(plant, subset, H, gradient, search),
         "monte_carlo": monte_carlo,
         "seed": seed,
-        "distribution": distribution or ("normal" if search.get("uncertainty") == "normal" else None),
-        "scenario": _scenarios(plant.scenarios if all_scenarios else None) + _scenarios(scenario),
+        "distribution": distribution or None,
+        "all_scenarios": bool(all_scenarios),
+        "scenario": _scenarios(scenario),
         "errors": errors,
         "cascade": names("cascade", cascade),
         "show": names("show", show),

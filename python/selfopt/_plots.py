@@ -3,20 +3,37 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from ._record import optional
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ._plant_results import Series
-    from ._results import SearchResult
     from ._values import Array
 
 _MOST_BARS = 30
 _LONGEST_LABEL = 48
 _LOG_FROM_RATIO = 30
+
+
+class Point(NamedTuple):
+    """The best subset of one size."""
+
+    criterion: str
+    n: int
+    score: float
+    lower_bound: float
+    proved: bool
+
+
+class Recorded(Protocol):
+    """One variable of a simulation."""
+
+    name: str
+    kind: str
+    values: Array
 
 
 def score_label(criterion: str) -> str:
@@ -46,19 +63,17 @@ def bars(ax: Axes | None, values: list[tuple[str, float]], label: str) -> Axes:
     return ax
 
 
-def curve(ax: Axes | None, sizes: list[SearchResult]) -> Axes:
+def curve(ax: Axes | None, criteria: list[str], points: list[Point]) -> Axes:
     ax = axes(ax)
-    found = [size for size in sizes if size.results]
-    criteria = list(dict.fromkeys(size.criterion for size in sizes))
     for criterion in criteria:
-        own = [size for size in found if size.criterion == criterion]
-        scores = [size.results[0].score for size in own]
-        (line,) = ax.plot([size.n for size in own], scores, marker="o", markersize=4, label=score_label(criterion))
-        for size, score in zip(own, scores, strict=True):
-            if size.status != "optimal":
-                ax.vlines(size.n, size.lower_bound, score, color=line.get_color(), linestyle=":")
-                ax.plot(size.n, score, marker="o", color=line.get_color(), markerfacecolor="white")
-    scores = [size.results[0].score for size in found]
+        own = [point for point in points if point.criterion == criterion]
+        sizes, scores = [point.n for point in own], [point.score for point in own]
+        (line,) = ax.plot(sizes, scores, marker="o", markersize=4, label=score_label(criterion))
+        for point in own:
+            if not point.proved:
+                ax.vlines(point.n, point.lower_bound, point.score, color=line.get_color(), linestyle=":")
+                ax.plot(point.n, point.score, marker="o", color=line.get_color(), markerfacecolor="white")
+    scores = [point.score for point in points]
     if scores and 0 < _LOG_FROM_RATIO * min(scores) < max(scores):
         ax.set_yscale("log")
     ax.locator_params(axis="x", integer=True)
@@ -81,7 +96,7 @@ def losses(ax: Axes | None, scenarios: list[tuple[str, float]]) -> Axes:
     return ax
 
 
-def panels(time: Array, recorded: list[Series]) -> list[Axes]:
+def panels(time: Array, recorded: Sequence[Recorded]) -> list[Axes]:
     count = sum(series.kind != "setpoint" for series in recorded)
     figure = optional("matplotlib.pyplot").figure(figsize=(7, 0.5 + 1.1 * count), layout="constrained")
     drawn: list[Axes] = list(figure.subplots(count, sharex=True, squeeze=False)[:, 0])

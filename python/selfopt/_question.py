@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from . import _core
 from ._model import Model
-from ._options import mismatch, names, pairs, refuse_together, span
+from ._options import names, pairs, refuse_together, span
 from ._progress import reporting
 
-CONSTRAINTS = ("require", "exclude", "group", "budget")
-EFFORT = ("uncertainty", "combination", "method", "threads", "time_limit", "gap", "progress", *CONSTRAINTS)
+_DEFAULTS = _core.search_defaults()
+_NO_LIMIT = 2 * sys.maxsize + 1
+
+CONSTRAINTS = tuple(_DEFAULTS.pop("constraints"))
+# Each command has its own rules for the other three.
+EFFORT = (*(key for key in _DEFAULTS if key not in ("n", "top", "criterion")), "progress", *CONSTRAINTS)
 RUNNER = ("checkpoint", "checkpoint_every", "client")
 
 
@@ -25,23 +31,20 @@ def question(model: Model, given: Mapping[str, Any]) -> Iterator[dict[str, Any]]
         keywords[key] = names(key, keywords[key], model._names[0])
     if "group" in keywords:
         counts = [(str(name), span(f"group {name}", count)) for name, count in pairs("group", keywords["group"])]
-        keywords["group"] = [(name, least or 0, most) for name, (least, most) in counts]
+        keywords["group"] = [
+            (name, (least or 0, _NO_LIMIT if most is None else most)) for name, (least, most) in counts
+        ]
+    keywords["constraints"] = {key: keywords.pop(key, None) for key in CONSTRAINTS}
     if "sizes" in keywords:
         keywords["sizes"] = span("sizes", keywords["sizes"])
     if "client" in keywords:
         from ._cluster import Cluster
 
-        for_workers = {key: value for key, value in keywords.items() if key not in ("progress", *RUNNER)}
-        keywords["client"] = Cluster(keywords["client"], model, for_workers)
+        keywords["client"] = Cluster(keywords["client"], model)
     with reporting(keywords.get("progress")) as callback:
         yield {**keywords, "progress": callback}
 
 
-def criteria(given: Mapping[str, Any], for_picture: bool) -> dict[str, Any]:
-    """Turns a curve's `criterion` into a list. A picture shows by default each loss that is finite."""
-    default = "both" if for_picture and given.get("uncertainty") != "normal" else "average"
-    asked = names("criterion", default if given.get("criterion") is None else given["criterion"])
-    if not asked:
-        raise mismatch("criterion", given["criterion"], "one criterion or more")
-    each = (criterion for name in asked for criterion in (("average", "worst") if name == "both" else (name,)))
-    return {**given, "criterion": None, "criteria": list(dict.fromkeys(each))}
+def criteria(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Turns a curve's `criterion` into a list."""
+    return {**given, "criterion": None, "criteria": names("criterion", given.get("criterion"))}

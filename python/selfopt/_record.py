@@ -113,6 +113,23 @@ class Result(Record):
             raise
 
     @classmethod
+    def _saved(
+        cls: type[R], path: Path | None, text: Callable[[R], str], run: Callable[..., _core.Outcome], *arguments: Any
+    ) -> R:
+        """`_of`, and then its `text` goes to `path`. After Ctrl-C, that of the best so far does."""
+
+        def save(result: R) -> R:
+            if path is not None:
+                result._write(path, text(result))
+            return result
+
+        try:
+            return save(cls._of(run, *arguments))
+        except Interrupted as interrupt:
+            save(interrupt.result)
+            raise
+
+    @classmethod
     def _from(cls: type[R], outcome: _core.Outcome) -> R:
         result = cls(outcome.fields(), math.inf if outcome.has_losses else math.nan)
         result._attach(outcome)

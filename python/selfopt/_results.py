@@ -60,6 +60,7 @@ class SearchResult(Result):
     nodes: int
     seconds: float
     conflict: str | None
+    reached: bool
     results: list[Selection]
 
     @property
@@ -91,7 +92,12 @@ class Curve(Result):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws the best score against the size. An unproved point is hollow, with a line down to its bound."""
-        return _plots.curve(ax, self.sizes)
+        points = [
+            _plots.Point(size.criterion, size.n, size.best.score, size.lower_bound, size.status == "optimal")
+            for size in self.sizes
+            if size.best
+        ]
+        return _plots.curve(ax, list(dict.fromkeys(size.criterion for size in self.sizes)), points)
 
     def to_svg(self) -> str:
         """The picture of `selfopt curve --plot`, which needs no matplotlib."""

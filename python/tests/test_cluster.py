@@ -103,6 +103,13 @@ def test_a_curve(client, evaporator):
     assert [scores(size) for size in found.sizes] == [scores(size) for size in local.sizes]
 
 
+def test_a_curve_out_of_time_sends_no_more_tasks(client):
+    model, before = selfopt.generate("random", ny=2000, nu=3, nd=3), sum(tasks_run(client).values())
+    sizes = selfopt.curve(model, client=client, time_limit=0).sizes
+    assert (len(sizes), sizes[-1].reached, sizes[-1].status) == (1998, False, "time_limit")
+    assert sum(tasks_run(client).values()) - before <= 1 + sum(size.reached for size in sizes)
+
+
 def test_a_time_limit_gives_a_proved_bound(client, endless):
     found = selfopt.search(**endless, client=client, time_limit=1)
     assert found.status == "time_limit"

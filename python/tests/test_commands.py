@@ -1,3 +1,4 @@
+import inspect
 import itertools
 import math
 
@@ -135,3 +136,14 @@ def test_numpy_scalars_and_infinity_serve_as_keywords(evaporator):
 def test_the_command_keeps_its_exit_statuses():
     assert run("--version").stdout.split() == ["selfopt", selfopt.__version__]
     assert [run("search", *words).returncode for words in ([EVAPORATOR], ["none.toml"], [])] == [0, 1, 2]
+
+
+@pytest.mark.parametrize("function", [selfopt.search, selfopt.curve])
+def test_every_option_of_the_engine_is_a_keyword_with_its_default(function):
+    engine = selfopt._core.search_defaults()
+    engine |= dict.fromkeys(engine.pop("constraints"))
+    if function is selfopt.curve:
+        engine |= {"sizes": engine.pop("n"), "criterion": None}
+    parameters = inspect.signature(function).parameters
+    assert len(engine) >= 13
+    assert {key: parameters[key].default for key in engine} == engine

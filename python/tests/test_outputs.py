@@ -23,6 +23,40 @@ def test_a_plants_report_includes_its_validation(tmp_path):
     assert "nonlinear" in (tmp_path / "r.html").read_text()
 
 
+# The inner loop's limit is active at the optimum, so validation refuses the cascade that the loops imply.
+HELD_ALREADY = """
+cost = "(x - 9)^2 + (v - d)^2"
+inputs = { u = 0, v = 0 }
+disturbances.d = { nominal = 1, range = 0.5 }
+states.x = { start = 0, derivative = "u - x" }
+constraints.top = "x <= 2"
+measurements = { v = 0.1, "v - d" = 0.1 }
+loops.inner = { controls = "x", manipulates = "u", gain = 1 }
+loops.outer = { controls = "c1", manipulates = "inner", gain = 1 }
+"""
+
+
+def test_the_curves_outlive_a_failed_validation_as_on_the_command_line(tmp_path):
+    (tmp_path / "p.toml").write_text(HELD_ALREADY)
+    theirs = run("report", tmp_path / "p.toml", "-o", tmp_path / "theirs.html")
+    with pytest.warns(selfopt.SelfoptWarning, match="the report has no validation") as caught:
+        curve = selfopt.report(tmp_path / "p.toml", tmp_path / "ours.html")
+    assert theirs.returncode == 1 and theirs.stderr.endswith(f"error: {caught[-1].message}\n")
+    assert curve.sizes[0].status == "optimal"
+    assert (tmp_path / "ours.html").read_text() == (tmp_path / "theirs.html").read_text()
+    assert "Not validated on the plant" in (tmp_path / "ours.html").read_text()
+
+
+def test_ctrl_c_leaves_a_report_of_the_best_so_far(endless, tmp_path):
+    def press(progress):
+        raise KeyboardInterrupt
+
+    with pytest.raises(selfopt.Interrupted) as raised:
+        selfopt.report(endless["model"], tmp_path / "r.html", sizes=(22, 30), progress=press)
+    assert [size.reached for size in raised.value.result.sizes] == [True] + 17 * [False]
+    assert "Not reached before the search stopped: n = 22..30" in (tmp_path / "r.html").read_text()
+
+
 def test_stress_sweeps_the_command_lines_plants():
     def steady(fields):
         return [{**entry, "peak_memory": 0} for entry in fields["runs"]]

@@ -2,9 +2,9 @@
 
 use std::fmt::Display;
 
-use selfopt::{FileError, ModelError, SearchError, Status};
-
-use crate::output;
+use selfopt::internal::jobs::{Ending, JobError};
+use selfopt::plant::{PlantError, PlantErrorKind};
+use selfopt::{FileError, ModelError, SearchError};
 
 /// The exit status.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,13 +18,12 @@ pub(crate) enum Exit {
 }
 
 impl Exit {
-    /// Several searches fail only if none of them has a feasible subset.
-    pub(crate) fn after(statuses: impl IntoIterator<Item = Status>) -> Self {
-        let statuses: Vec<Status> = statuses.into_iter().collect();
-        match statuses.iter().any(|status| status.stopped_early()) {
-            true => Self::StoppedEarly,
-            false if statuses.contains(&Status::Optimal) => Self::Done,
-            false => Self::Failed,
+    pub(crate) fn after(ending: Ending) -> Result<Self, Failure> {
+        match ending {
+            Ending::Done => Ok(Self::Done),
+            Ending::StoppedEarly => Ok(Self::StoppedEarly),
+            Ending::Infeasible => Ok(Self::Failed),
+            Ending::Failed(message) => Err(Failure::new(message)),
         }
     }
 }
@@ -32,8 +31,8 @@ impl Exit {
 /// One message for standard error, and the status to exit with.
 #[derive(Debug)]
 pub(crate) struct Failure {
-    message: String,
-    exit: Exit,
+    pub message: String,
+    pub exit: Exit,
 }
 
 impl Failure {
@@ -45,11 +44,6 @@ impl Failure {
     /// The fault lies in the command line.
     pub(crate) fn usage(message: impl Display) -> Self {
         Self { message: message.to_string(), exit: Exit::Usage }
-    }
-
-    pub(crate) fn report(self) -> Exit {
-        output::tell("error", &self.message);
-        self.exit
     }
 }
 
@@ -80,6 +74,26 @@ impl From<selfopt::Error> for Failure {
             selfopt::Error::Search(error) => error.into(),
             selfopt::Error::Plant(error) => error.into(),
             _ => Self::new(error),
+        }
+    }
+}
+
+impl From<PlantError> for Failure {
+    fn from(error: PlantError) -> Self {
+        match error.kind() {
+            PlantErrorKind::Option => Self::usage(error),
+            PlantErrorKind::Interrupted => Self { exit: Exit::StoppedEarly, ..Self::new(error) },
+            _ => Self::new(error),
+        }
+    }
+}
+
+impl From<JobError> for Failure {
+    fn from(error: JobError) -> Self {
+        match error {
+            JobError::Usage(message) => Self::usage(message),
+            JobError::Library(error) => error.into(),
+            JobError::Failed(_) | JobError::Engine(_) => Self::new(error),
         }
     }
 }

@@ -46,7 +46,7 @@ pub fn run(args: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
             Ok(if message.use_stderr() { Exit::Usage } else { Exit::Done })
         }
     };
-    outcome.unwrap_or_else(|failure| failure.report()) as u8
+    outcome.inspect_err(|failure| output::tell("error", &failure.message)).unwrap_or_else(|failure| failure.exit) as u8
 }
 
 /// The commands and their options.

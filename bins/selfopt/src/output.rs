@@ -1,7 +1,7 @@
 //! Results go to standard output; notes and errors go to standard error.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use selfopt::internal::files::write_atomically;
@@ -23,7 +23,7 @@ pub(crate) struct OutputArgs {
 impl OutputArgs {
     /// Prints a result, and then its notes.
     pub(crate) fn show(&self, result: &(impl Render + ?Sized), model: &Model) -> Result<(), Failure> {
-        print(result.render(model, self.format))?;
+        print_by(|stdout| result.write(model, self.format, stdout))?;
         result.notes(model).iter().for_each(note);
         Ok(())
     }
@@ -31,8 +31,12 @@ impl OutputArgs {
 
 /// Writes to standard output. A reader that has had enough, such as `head`, is no failure.
 pub(crate) fn print(contents: impl AsRef<[u8]>) -> Result<(), Failure> {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(contents.as_ref()).and_then(|()| stdout.flush()) {
+    print_by(|stdout| stdout.write_all(contents.as_ref()))
+}
+
+fn print_by(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let mut stdout = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    match write(&mut stdout).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::new(format!("cannot write to standard output: {error}")))
         }

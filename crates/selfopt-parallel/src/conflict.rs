@@ -11,17 +11,21 @@ use crate::search::{Goal, answer};
 
 /// The explanation of an infeasible search may take about this long.
 const PATIENCE: Duration = Duration::from_secs(2);
+/// Under a time limit it may take less, but this is enough for any conflict of counts.
+const LEAST_PATIENCE: Duration = Duration::from_millis(200);
 
 /// Drops each constraint in turn, and keeps it only if the rest can then be met. What remains is a
 /// conflict from which nothing can be left out, unless time ran out first.
-pub(crate) fn explain_conflict(question: &Question<'_>) -> String {
+pub(crate) fn explain_conflict(question: &Question<'_>, search_started: Instant) -> String {
+    let time_left = question.options.time_limit.map(|limit| limit.saturating_sub(search_started.elapsed()));
+    let patience = time_left.map_or(PATIENCE, |left| left.clamp(LEAST_PATIENCE, PATIENCE));
     let (started, n) = (Instant::now(), question.n);
     let by_counts =
         |question: &Question<'_>| question.rules.feasibility(question.model.ny(), n) == Feasibility::Impossible;
     let counts_conflict = by_counts(question);
     let cannot_be_met = |parts: &[(String, Constraints)]| {
         let constraints = parts.iter().fold(Constraints::new(), |all, part| all.and(&part.1));
-        let mut options = question.options.clone().constraints(constraints).method(Method::Auto).time_limit(PATIENCE);
+        let mut options = question.options.clone().constraints(constraints).method(Method::Auto).time_limit(patience);
         (options.resume, options.combination) = (None, Combination::Optimal);
         let Ok(trial) = Question::new(question.model, &options) else { return false };
         if counts_conflict {
@@ -31,7 +35,7 @@ pub(crate) fn explain_conflict(question: &Question<'_>) -> String {
         }
     };
     let mut parts = question.options.constraints.parts();
-    for position in (0..parts.len()).rev().take_while(|_| started.elapsed() < PATIENCE) {
+    for position in (0..parts.len()).rev().take_while(|_| started.elapsed() < patience) {
         let part = parts.remove(position);
         if !cannot_be_met(&parts) {
             parts.insert(position, part);

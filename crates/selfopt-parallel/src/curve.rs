@@ -1,12 +1,16 @@
 //! Loss against subset size.
 
 use std::ops::RangeInclusive;
-use std::time::Instant;
+use std::time::Duration;
 
-use selfopt_loss::Model;
+use selfopt_loss::{Criterion, Model};
 
+use crate::clock::Clock;
 use crate::question::Question;
-use crate::{SearchError, SearchOptions, SearchResult, Status, search};
+use crate::{Monitor, SearchError, SearchOptions, SearchResult, SearchState, Status, search};
+
+/// For this long past the limit, a size still gets its first guess. On a small plant every size does.
+const GRACE: Duration = Duration::from_millis(300);
 
 /// The best subsets of each size.
 #[derive(Debug, Clone, PartialEq)]
@@ -18,47 +22,110 @@ pub struct Curve {
 
 /// Searches every size in `sizes`, each starting from its neighbour's answer. `options.n` is ignored.
 ///
-/// A time limit covers the whole curve. Every size gets a result, even after an interrupt.
+/// A time limit covers the whole curve. Every size gets a result, even after an interrupt: see
+/// [`SearchResult::was_reached`].
 pub fn curve(model: &Model, sizes: RangeInclusive<usize>, options: &SearchOptions) -> Result<Curve, SearchError> {
-    curve_by(model, sizes, options, |options| search(model, options))
+    let run = |options: &SearchOptions| search(model, options);
+    Ok(curves_by(model, sizes, &[options.criterion], options, |_, _| Earlier::Nothing, run)?.remove(0))
 }
 
-/// [`curve`], with `run` in place of [`search`], to add checkpoints or a cluster. Under a time
-/// limit, `run` is called again with `resume` set for a size that was cut short, if time is left.
+/// What earlier runs have left of one search.
 #[doc(hidden)]
-pub fn curve_by<E: From<SearchError>>(
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Earlier {
+    Nothing,
+    Unfinished,
+    Finished,
+}
+
+/// A [`curve`] for each criterion, with `run` in place of [`search`], to add checkpoints or a cluster.
+///
+/// Searches take turns, the smallest size first. While time is left, those that were cut short get
+/// another with `resume` set. After that, `run` is only asked to recall what there was `earlier`,
+/// by a monitor that is interrupted already.
+#[doc(hidden)]
+pub fn curves_by<E: From<SearchError>>(
     model: &Model,
     sizes: RangeInclusive<usize>,
+    criteria: &[Criterion],
     options: &SearchOptions,
+    earlier: impl Fn(Criterion, usize) -> Earlier,
     mut run: impl FnMut(&SearchOptions) -> Result<SearchResult, E>,
-) -> Result<Curve, E> {
-    let started = Instant::now();
-    check_sizes(model, &sizes, options)?;
-    // Each search gets an equal part of the time that is left, so one hard size cannot starve the rest.
-    let with_share = |n: usize, searches_left: usize| {
-        let mut options = options.clone().n(n);
-        options.time_limit =
-            options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()) / searches_left as u32);
-        options
-    };
-    let mut results: Vec<SearchResult> = Vec::new();
+) -> Result<Vec<Curve>, E> {
+    let clock = Clock::start(options);
+    criteria.iter().try_for_each(|&criterion| check_sizes(model, &sizes, &options.clone().criterion(criterion)))?;
+    let mut curves = vec![Curve { sizes: Vec::new() }; criteria.len()];
+    // However short its limit, a run advances one search, so that runs on a checkpoint come to an end.
+    let mut advanced = false;
     for n in sizes.clone() {
-        let mut options = with_share(n, sizes.end() - n + 1);
-        options.hints.extend(results.last().and_then(SearchResult::best).map(|best| best.indices.clone()));
-        results.push(run(&options)?);
-    }
-    let cut_short: Vec<&mut SearchResult> =
-        results.iter_mut().filter(|result| result.status == Status::TimeLimit).collect();
-    for (searches_left, result) in (1..=cut_short.len()).rev().zip(cut_short) {
-        let mut options = with_share(result.n, searches_left);
-        if options.time_limit.is_some_and(|share| !share.is_zero()) {
-            options.resume = Some(result.state.clone());
-            *result = run(&options)?;
+        for (position, (curve, &criterion)) in curves.iter_mut().zip(criteria).enumerate() {
+            let (stop, earlier) = (clock.stop(GRACE), earlier(criterion, n));
+            curve.sizes.push(match stop.filter(|&status| advanced || status == Status::Interrupted) {
+                Some(status) if earlier == Earlier::Nothing => not_reached(criterion, n, options, status),
+                Some(status) => recall(options.clone().criterion(criterion).n(n), status, &mut run)?,
+                None => {
+                    let mut turn = clock.turn(criterion, n, (sizes.end() - n + 1) * criteria.len() - position);
+                    turn.hints.extend(curve.sizes.last().and_then(SearchResult::best).map(|best| best.indices.clone()));
+                    advanced |= earlier != Earlier::Finished;
+                    run(&turn)?
+                }
+            });
         }
     }
-    Ok(Curve { sizes: results })
+    while options.time_limit.is_some() && clock.stop(Duration::ZERO).is_none() {
+        let results = curves.iter_mut().flat_map(|curve| &mut curve.sizes);
+        let mut cut_short: Vec<_> = results.filter(|result| result.status == Status::TimeLimit).collect();
+        if cut_short.is_empty() {
+            break;
+        }
+        cut_short.sort_by_key(|result| result.n);
+        for (turns_left, result) in
+            (1..=cut_short.len()).rev().zip(cut_short).take_while(|_| clock.stop(Duration::ZERO).is_none())
+        {
+            let mut turn = clock.turn(result.criterion, result.n, turns_left);
+            turn.resume = result.was_reached().then(|| std::mem::take(&mut result.state));
+            *result = run(&turn)?;
+        }
+    }
+    Ok(curves)
 }
 
+fn recall<E>(
+    options: SearchOptions,
+    status: Status,
+    run: impl FnOnce(&SearchOptions) -> Result<SearchResult, E>,
+) -> Result<SearchResult, E> {
+    let stopped = Monitor::new();
+    stopped.interrupt();
+    let result = run(&options.monitor(stopped))?;
+    Ok(if result.status.stopped_early() { SearchResult { status, ..result } } else { result })
+}
+
+fn not_reached(criterion: Criterion, n: usize, options: &SearchOptions, status: Status) -> SearchResult {
+    SearchResult {
+        criterion,
+        uncertainty: options.uncertainty,
+        combination: options.combination,
+        n,
+        status,
+        lower_bound: 0.0,
+        gap: 1.0,
+        nodes: 0,
+        seconds: 0.0,
+        results: Vec::new(),
+        conflict: None,
+        state: SearchState::default(),
+    }
+}
+
+impl SearchResult {
+    /// False if time ran out, or an interrupt came, before the search of this size began.
+    pub fn was_reached(&self) -> bool {
+        !self.status.stopped_early() || self.nodes > 0 || self.best().is_some()
+    }
+}
+
+/// Refuses a question before any time has gone into the others.
 fn check_sizes(model: &Model, sizes: &RangeInclusive<usize>, options: &SearchOptions) -> Result<(), SearchError> {
     let (first, last, nu, ny) = (*sizes.start(), *sizes.end(), model.nu(), model.ny());
     if first > last || first < nu || last > ny {
@@ -69,3 +136,6 @@ fn check_sizes(model: &Model, sizes: &RangeInclusive<usize>, options: &SearchOpt
     let question = Question::new(model, &options)?;
     sizes.clone().try_for_each(|n| question.check_size(n))
 }
+
+#[cfg(test)]
+mod tests;

@@ -2,12 +2,15 @@
 //!
 //! Programs use this crate through the `selfopt` crate.
 
+mod best;
+mod clock;
 mod conflict;
 mod curve;
 mod driver;
 mod error;
 mod monitor;
 mod options;
+mod plain;
 mod pool;
 mod question;
 mod result;
@@ -16,12 +19,14 @@ mod state;
 mod target;
 mod verify;
 
-pub use curve::{Curve, curve, curve_by};
+pub use best::search;
+pub use curve::{Curve, Earlier, curve, curves_by};
 pub use error::SearchError;
 pub use monitor::{Monitor, Progress};
 pub use options::{MAX_TOP, SearchOptions};
+#[doc(hidden)]
+pub use plain::seconds::to_duration;
 pub use result::{SearchResult, Status};
-pub use search::search;
 pub use state::SearchState;
 pub use target::meet_loss;
 pub use verify::{Verification, verify};

@@ -1,11 +1,16 @@
 //! The question that a search answers, and how hard it tries.
+//!
+//! Python's keywords and a cluster's tasks are this type's serialised form. A new field does not
+//! compile until `identity` says whether a checkpoint depends on it.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use selfopt_loss::{Combination, Criterion, Model, Uncertainty};
 use selfopt_search::{Constraints, InstructionSet, Method};
+use serde::{Deserialize, Serialize};
 
-use crate::{Monitor, SearchError, SearchState};
+use crate::{Monitor, SearchError, SearchState, plain};
 
 /// The most subsets that one search may list.
 pub const MAX_TOP: usize = 100_000;
@@ -13,7 +18,10 @@ pub const MAX_TOP: usize = 100_000;
 const MAX_THREADS: usize = 1024;
 
 /// The settings of a search. Each can be read as a field, and set by the method of its name.
-#[derive(Debug, Clone)]
+///
+/// They serialise under those names, with the time limit in seconds and without the monitor.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 #[must_use]
 pub struct SearchOptions {
@@ -22,30 +30,39 @@ pub struct SearchOptions {
     /// How many of the best subsets to list; by default 1.
     pub top: usize,
     /// What to minimise.
+    #[serde(with = "plain::name")]
     pub criterion: Criterion,
     /// How disturbances and errors are distributed.
+    #[serde(with = "plain::name")]
     pub uncertainty: Uncertainty,
     /// How each subset's `H` is chosen; subsets are ranked by their loss under that `H`.
+    #[serde(with = "plain::name")]
     pub combination: Combination,
     /// Which bounds to use.
+    #[serde(with = "plain::name")]
     pub method: Method,
     /// The number of threads; by default all cores.
     pub threads: Option<usize>,
     /// When to stop and return the best so far. For a curve it covers all sizes together.
+    #[serde(with = "plain::seconds")]
     pub time_limit: Option<Duration>,
     /// Subsets within this share of the loss count as tied; by default 1e-9.
     pub gap: f64,
     /// Limits on which sensors may be chosen.
     pub constraints: Constraints,
     /// Reports progress and takes requests to stop.
+    #[serde(skip)]
     pub monitor: Monitor,
     /// Where an earlier search with the same model and question stopped.
     #[doc(hidden)]
+    #[serde(skip)]
     pub resume: Option<SearchState>,
     /// The vector instructions to use, for tests and benchmarks.
     #[doc(hidden)]
+    #[serde(skip)]
     pub instruction_set: InstructionSet,
     /// Good subsets of any size, to start from.
+    #[serde(skip)]
     pub(crate) hints: Vec<Vec<usize>>,
 }
 
@@ -90,6 +107,38 @@ impl SearchOptions {
         n: usize, top: usize, criterion: Criterion, uncertainty: Uncertainty, combination: Combination, method: Method, threads: usize,
         time_limit: Duration, gap: f64, constraints: Constraints, monitor: Monitor,
     );
+
+    /// All that a saved search of these sizes and criteria depends on, as sorted settings such as `top 5`.
+    ///
+    /// Saved checkpoints hold these words. So they never change, and a new option adds one only when it is used.
+    #[doc(hidden)]
+    pub fn identity(&self, sizes: &RangeInclusive<usize>, criteria: &[Criterion]) -> Vec<String> {
+        #[rustfmt::skip]
+        let Self {
+            top, uncertainty, combination, method, gap, constraints,
+            // The arguments stand for these.
+            n: _, criterion: _,
+            // These may change from run to run.
+            threads: _, time_limit: _, monitor: _, resume: _, instruction_set: _, hints: _,
+        } = self;
+        let mut words = vec![
+            match (sizes.start(), sizes.end()) {
+                (first, last) if first == last => format!("n {first}"),
+                (first, last) => format!("sizes {first}..{last}"),
+            },
+            format!("uncertainty {uncertainty}"),
+            format!("combination {combination}"),
+            format!("top {top}"),
+            format!("gap {gap:e}"),
+        ];
+        words.extend(criteria.iter().map(|criterion| format!("criterion {criterion}")));
+        words.extend(constraints.parts().into_iter().map(|part| part.0));
+        // Branch and bound leaves twins of its subtrees out, which enumeration would not make up for.
+        words.extend((*method == Method::Exhaustive).then(|| "method exhaustive".to_owned()));
+        words.sort();
+        words.dedup();
+        words
+    }
 
     /// The subset size, after checking every number's range.
     pub(crate) fn checked_size(&self, model: &Model) -> Result<usize, SearchError> {

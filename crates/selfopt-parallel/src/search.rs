@@ -1,27 +1,15 @@
-//! The best subsets of one size.
+//! One run of the search, from its first subsets to its result.
 
 use std::cell::LazyCell;
 use std::time::Instant;
 
-use selfopt_loss::{Combination, Model};
+use selfopt_loss::Combination;
 use selfopt_search::{Feasibility, Incumbents, Judge, LocalSearch, Method, Problem, Rescore, Subtree};
 
-use crate::conflict::explain_conflict;
 use crate::driver::Driver;
 use crate::question::Question;
 use crate::result::relative_gap;
-use crate::{Progress, SearchError, SearchOptions, SearchResult, SearchState, Status};
-
-/// Finds the best subsets of one size, and proves them best.
-pub fn search(model: &Model, options: &SearchOptions) -> Result<SearchResult, SearchError> {
-    let started = Instant::now();
-    let question = Question::new(model, options)?;
-    let mut result = answer(&question, Goal::best(options), started);
-    if result.status == Status::Infeasible {
-        result.conflict = Some(explain_conflict(&question));
-    }
-    Ok(result)
-}
+use crate::{Progress, SearchOptions, SearchResult, SearchState, Status};
 
 /// Which subsets a run is after.
 #[derive(Clone, Copy)]

@@ -13,6 +13,9 @@ use crate::{SearchError, SearchOptions, SearchResult, Status, conflict};
 /// A set counts as cheaper only by more than this share of the price.
 const PRICE_STEP: f64 = 1e-9;
 
+/// After a stop, this many of the largest sizes are looked at for a set that meets the loss.
+const LAST_TRIES: usize = 100;
+
 /// The fewest sensors whose score is at most `max_loss` or, if the model has prices, the cheapest.
 ///
 /// Of equally cheap sets the smallest wins, and then the lowest score. The result lists the `top`
@@ -36,6 +39,11 @@ pub fn meet_loss(model: &Model, max_loss: f64, options: &SearchOptions) -> Resul
         let to_beat = winner.as_ref().and_then(price).map(|price| price * (1.0 - PRICE_STEP));
         let floor = cheapest_prices.iter().take(n).sum::<f64>();
         if probes.stopped.is_some() || (winner.is_some() && to_beat.is_none_or(|price| floor >= price)) {
+            break;
+        }
+        // A size that is ruled out at its root never looks at the clock, and there may be thousands.
+        if n > model.nu() && options.time_limit.is_some_and(|limit| probes.started.elapsed() >= limit) {
+            probes.stopped = Some(Status::TimeLimit);
             break;
         }
         winner = probes.cheapest(n, floor, to_beat)?.or(winner);
@@ -120,8 +128,11 @@ impl Probes<'_> {
     fn nothing_found(&mut self) -> Result<SearchResult, SearchError> {
         let (model, max_loss) = (self.model, self.max_loss);
         let question = Question::new(model, self.options)?;
-        let largest_size =
-            (model.nu()..=model.ny()).rfind(|&n| question.rules.feasibility(model.ny(), n) != Feasibility::Impossible);
+        let tries = if self.stopped.is_some() { LAST_TRIES } else { usize::MAX };
+        let largest_size = (model.nu()..=model.ny())
+            .rev()
+            .take(tries)
+            .find(|&n| question.rules.feasibility(model.ny(), n) != Feasibility::Impossible);
         let mut result = self.run(largest_size.unwrap_or(model.ny()), None, Goal::any_under(max_loss), None)?;
         if self.stopped.is_some() {
             (result.lower_bound, result.gap) = (0.0, 1.0);
@@ -130,7 +141,7 @@ impl Probes<'_> {
         let limits: Vec<String> = self.options.constraints.parts().into_iter().map(|part| part.0).collect();
         let under = if limits.is_empty() { String::new() } else { format!(" under {}", limits.join(", ")) };
         result.conflict = Some(match largest_size {
-            None => conflict::explain_conflict(&question) + ", and no other size meets the constraints",
+            None => conflict::explain_conflict(&question, self.started) + ", and no other size meets the constraints",
             Some(n) if n == model.ny() => {
                 let all = self.run(n, None, Goal::any_under(f64::INFINITY), None)?;
                 let reached = all.best().map_or(String::new(), |all| {

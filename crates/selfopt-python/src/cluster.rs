@@ -1,29 +1,34 @@
 //! The engine's side of a search on a cluster. `selfopt._cluster` deals the subtrees out.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
-use selfopt::internal::parallel::{SearchState, search};
-use selfopt::internal::search::Subtree;
+use selfopt::internal::jobs::{Engine, JobError};
+use selfopt::internal::parallel::{SearchState, search, to_duration};
 use selfopt::{Model, Monitor, SearchOptions, SearchResult, Status};
+use serde::de::DeserializeOwned;
+use serde_json::json;
 
 use crate::errors::raise;
-use crate::keywords::Keywords;
 use crate::model::PyModel;
 use crate::watch::Watch;
 
-/// `selfopt._cluster.State`: the incumbents, the open subtrees and the nodes visited.
-type State = (Vec<Vec<usize>>, Vec<(Vec<usize>, Vec<usize>, f64)>, u64);
+/// `selfopt._cluster.State`: the incumbents, each open subtree's bound and JSON, and the nodes visited.
+type State = (Vec<Vec<usize>>, Vec<(f64, String)>, u64);
 
 fn to_python(state: SearchState) -> State {
-    let open = state.open.into_iter().map(|subtree| (subtree.included, subtree.candidates, subtree.bound));
+    let open = state.open.iter().map(|subtree| (subtree.bound, json!(subtree).to_string()));
     (state.incumbents, open.collect(), state.nodes)
 }
 
-fn from_python((incumbents, open, nodes): State) -> SearchState {
-    let open = open.into_iter().map(|(included, candidates, bound)| Subtree { included, candidates, bound });
-    SearchState { incumbents, open: open.collect(), nodes, seconds: 0.0 }
+fn from_python((incumbents, open, nodes): State) -> PyResult<SearchState> {
+    let open = open.iter().map(|(_, subtree)| unpacked(subtree)).collect::<PyResult<_>>()?;
+    Ok(SearchState { incumbents, open, nodes, seconds: 0.0 })
+}
+
+fn unpacked<T: DeserializeOwned>(json: &str) -> PyResult<T> {
+    serde_json::from_str(json).map_err(|error| PyValueError::new_err(format!("a task is damaged: {error}")))
 }
 
 /// Ranks the incumbents and drops the subtrees that they rule out, without visiting a node.
@@ -34,20 +39,27 @@ fn take_stock(model: &Model, options: &SearchOptions) -> PyResult<SearchResult> 
 }
 
 /// One task: searches on one thread for `seconds`, from `state` or from the start.
+///
+/// `question` is the JSON of the search's options.
 #[pyfunction]
-pub fn explore(model: &PyModel, keywords: &Bound<'_, PyDict>, state: Option<State>, seconds: f64) -> PyResult<State> {
-    let mut options = Keywords(keywords).search_options()?.threads(1);
-    options.time_limit = Some(Duration::try_from_secs_f64(seconds).unwrap_or_default());
-    options.resume = state.map(from_python);
-    keywords.py().detach(|| search(&model.0, &options)).map(|result| to_python(result.state)).map_err(raise)
+pub fn explore(py: Python<'_>, model: &PyModel, question: &str, state: Option<State>, seconds: f64) -> PyResult<State> {
+    let mut options =
+        unpacked::<SearchOptions>(question)?.threads(1).time_limit(to_duration(seconds).unwrap_or_default());
+    options.resume = state.map(from_python).transpose()?;
+    py.detach(|| search(&model.0, &options)).map(|result| to_python(result.state)).map_err(raise)
 }
 
 /// The best `top` of the state's incumbents, the best score, the lower bound and the gap.
 #[pyfunction]
-pub fn rank(model: &PyModel, keywords: &Bound<'_, PyDict>, state: State) -> PyResult<(Vec<Vec<usize>>, f64, f64, f64)> {
-    let mut options = Keywords(keywords).search_options()?;
-    options.resume = Some(from_python(state));
-    let result = keywords.py().detach(|| take_stock(&model.0, &options))?;
+pub fn rank(
+    py: Python<'_>,
+    model: &PyModel,
+    question: &str,
+    state: State,
+) -> PyResult<(Vec<Vec<usize>>, f64, f64, f64)> {
+    let mut options: SearchOptions = unpacked(question)?;
+    options.resume = Some(from_python(state)?);
+    let result = py.detach(|| take_stock(&model.0, &options))?;
     let best = result.best().map_or(f64::INFINITY, |best| best.score);
     Ok((result.state.incumbents, best, result.lower_bound, result.gap))
 }
@@ -82,16 +94,25 @@ impl Caller {
 }
 
 /// Stands in for `search`, in a curve or between checkpoints too. `cluster` is a `selfopt._cluster.Cluster`.
-pub fn search_on(cluster: &Py<PyAny>, model: &Model, options: &SearchOptions, watch: &Watch) -> PyResult<SearchResult> {
+pub fn engine(cluster: Py<PyAny>, watch: Watch) -> Engine {
+    Box::new(move |model, options| {
+        search_on(&cluster, model, options, &watch).map_err(|raised| JobError::Engine(raised.into()))
+    })
+}
+
+fn search_on(cluster: &Py<PyAny>, model: &Model, options: &SearchOptions, watch: &Watch) -> PyResult<SearchResult> {
     let start = take_stock(model, options)?;
+    if options.monitor.is_interrupted() {
+        return Ok(start);
+    }
     let caller = Caller { watch: watch.clone(), n: start.n, earlier_seconds: start.seconds, started: Instant::now() };
     let (started, time_limit) = (caller.started, options.time_limit.map(|limit| limit.as_secs_f64()));
-    let arguments = (start.n, options.criterion.as_str(), to_python(start.state), time_limit, caller);
+    let arguments = (json!(options).to_string(), to_python(start.state), time_limit, caller);
     let state = Python::attach(|py| cluster.call_method1(py, "search", arguments)?.extract(py))?;
 
     let mut options = options.clone();
     options.resume =
-        Some(SearchState { seconds: start.seconds + started.elapsed().as_secs_f64(), ..from_python(state) });
+        Some(SearchState { seconds: start.seconds + started.elapsed().as_secs_f64(), ..from_python(state)? });
     let mut result = take_stock(model, &options)?;
     if result.status == Status::Interrupted && !watch.monitor.is_interrupted() {
         result.status = Status::TimeLimit;

@@ -3,73 +3,34 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use selfopt::internal::cross_check;
 use selfopt::internal::files::write_atomically;
-use selfopt::ndarray::Array2;
-use selfopt::{Curve, EvaluateOptions, Model, plant};
+use selfopt::internal::jobs::{self, SearchJob};
+use selfopt::{EvaluateOptions, SearchOptions};
 
 use crate::errors::raise;
 use crate::keywords::{Keywords, With};
 use crate::model::PyModel;
 use crate::outcome::Outcome;
-use crate::plants::Local;
-use crate::runner::Runner;
-use crate::watch::{Watch, watched};
+use crate::runner::runner;
+use crate::values::from_json;
+use crate::watch::watched;
+
+/// Every option of a search, with its default.
+#[pyfunction]
+pub fn search_defaults(py: Python<'_>) -> PyResult<Bound<'_, PyAny>> {
+    from_json(py, &serde_json::json!(SearchOptions::new()))
+}
 
 #[pyfunction]
 pub fn search(model: &PyModel, given: &Bound<'_, PyDict>) -> PyResult<Outcome> {
-    let (model, keywords) = (&model.0, Keywords(given));
-    let (options, runner) = (keywords.search_options()?, Runner::new(&keywords)?);
-    let max_loss = keywords.number("max_loss")?;
-    watched(given, |watch| match max_loss {
-        Some(max_loss) => {
-            let result = selfopt::meet_loss(model, max_loss, &options.monitor(watch.monitor.clone())).map_err(raise)?;
-            Ok(Outcome::met_loss(model, result, max_loss))
-        }
-        None => Ok(Outcome::new(model, Arc::new(runner.search(model, options, watch)?))),
-    })
-}
-
-/// Reads the keywords of a curve, and returns the work that they ask for.
-fn curves<'a>(
-    model: &'a Model,
-    keywords: &Keywords<'_, '_>,
-) -> PyResult<impl FnOnce(&Watch) -> PyResult<Arc<[Curve]>> + Send + use<'a>> {
-    let (options, runner) = (keywords.search_options()?, Runner::new(keywords)?);
-    let criteria = keywords.choices("criteria")?.unwrap_or_default();
-    let sizes = keywords.span("sizes", model.nu()..=model.ny())?;
-    Ok(move |watch: &Watch| runner.curves(model, sizes, &criteria, options, watch).map(Arc::from))
-}
-
-fn curve_outcome(model: &Arc<Model>, curves: Arc<[Curve]>) -> Outcome {
-    let mut sizes: Vec<_> = curves.iter().flat_map(|curve| curve.sizes.clone()).collect();
-    sizes.sort_by_key(|result| result.n);
-    Outcome::new(model, curves.clone()).and_parts(model, sizes).and_picture(move || selfopt::curve_svg(&curves))
-}
-
-#[pyfunction]
-pub fn curve(model: &PyModel, given: &Bound<'_, PyDict>) -> PyResult<Outcome> {
-    let run = curves(&model.0, &Keywords(given))?;
-    watched(given, |watch| Ok(curve_outcome(&model.0, run(watch)?)))
-}
-
-/// Returns the curves, with the report as their page. `local` is the plant behind `model`, if there is one.
-#[pyfunction]
-pub fn report(model: &PyModel, local: Option<&Local>, title: String, given: &Bound<'_, PyDict>) -> PyResult<Outcome> {
-    let (run, options) = (curves(&model.0, &Keywords(given))?, Keywords(given).search_options()?);
+    let keywords = Keywords(given);
+    let (options, max_loss, runner) = (keywords.search_options()?, keywords.number("max_loss")?, runner(&keywords)?);
     watched(given, |watch| {
-        let curves = run(watch)?;
-        let mut report = selfopt::report(&model.0, &curves, &options).title(title);
-        if let Some(local) = local.filter(|_| !watch.monitor.is_interrupted()) {
-            let mut scenarios = plant::report_options(local.0.plant()).stop(watch.stop.clone());
-            scenarios.threads = options.threads;
-            report = report.section(plant::validation_section(&local.0, &curves, &scenarios).map_err(raise)?);
-        }
-        let html = report.render();
-        Ok(curve_outcome(&model.0, curves).and_page(html))
+        let job = SearchJob { options: options.monitor(watch.monitor.clone()), max_loss, runner: runner(watch) };
+        Ok(Outcome::new(&model.0, job.run(&model.0).map_err(raise)?.result))
     })
 }
 
@@ -84,17 +45,13 @@ pub fn export(model: &PyModel, given: &Bound<'_, PyDict>) -> PyResult<(String, f
     })
 }
 
-pub fn given_h(keywords: &Keywords<'_, '_>) -> PyResult<Option<Array2<f64>>> {
-    Ok(keywords.get::<PyReadonlyArray2<'_, f64>>("H", "a matrix")?.map(|h| h.as_array().to_owned()))
-}
-
 #[pyfunction]
 pub fn evaluate(model: &PyModel, subset: Vec<String>, given: &Bound<'_, PyDict>) -> PyResult<Outcome> {
     let keywords = Keywords(given);
     let options = EvaluateOptions::new()
         .with(keywords.choice("uncertainty")?, EvaluateOptions::uncertainty)
         .with(keywords.choice("combination")?, EvaluateOptions::combination)
-        .with(given_h(&keywords)?, EvaluateOptions::h);
+        .with(keywords.matrix("H")?, EvaluateOptions::h);
     let evaluation = given.py().detach(|| selfopt::evaluate(&model.0, &subset, &options)).map_err(raise)?;
     Ok(Outcome::new(&model.0, Arc::new(evaluation)))
 }
@@ -113,4 +70,10 @@ pub fn verify(model: &PyModel, given: &Bound<'_, PyDict>) -> PyResult<Outcome> {
 #[pyfunction]
 pub fn write(py: Python<'_>, path: PathBuf, text: &str) -> PyResult<()> {
     py.detach(|| write_atomically(&path, text)).map_err(raise)
+}
+
+/// Refuses an `output` that would replace `source`, or a table in that folder.
+#[pyfunction]
+pub fn check_output(source: PathBuf, output: PathBuf) -> PyResult<()> {
+    jobs::check_output(&source, &output, "input").map_err(raise)
 }

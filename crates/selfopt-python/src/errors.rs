@@ -5,11 +5,18 @@ use std::io;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use selfopt::Error;
+use selfopt::internal::jobs::JobError;
 
 /// An `OSError` of the fitting kind for a file that cannot be reached, and otherwise a `ValueError`.
-pub fn raise(error: impl Into<Error>) -> PyErr {
-    let error = error.into();
-    let io_kind = if let Error::File(file) = &error { file.io_kind() } else { None };
+pub fn raise(error: impl Into<JobError>) -> PyErr {
+    let error = match error.into() {
+        JobError::Engine(error) => match error.downcast::<PyErr>() {
+            Ok(raised) => return *raised,
+            Err(other) => JobError::Engine(other),
+        },
+        error => error,
+    };
+    let io_kind = if let JobError::Library(Error::File(file)) = &error { file.io_kind() } else { None };
     match io_kind {
         Some(kind) => io::Error::new(kind, error.to_string()).into(),
         None => PyValueError::new_err(error.to_string()),

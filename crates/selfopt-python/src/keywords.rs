@@ -4,12 +4,17 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 use std::time::Duration;
 
+use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use selfopt::{Constraints, ModelError, SearchOptions};
+use selfopt::internal::jobs::Span;
+use selfopt::internal::parallel::to_duration;
+use selfopt::ndarray::Array2;
+use selfopt::{ModelError, SearchOptions};
 
 use crate::errors::raise;
+use crate::typed;
 
 /// Keywords by name. One that is `None` counts as not given.
 pub struct Keywords<'a, 'py>(pub &'a Bound<'py, PyDict>);
@@ -46,39 +51,25 @@ impl<'py> Keywords<'_, 'py> {
 
     /// A range whose open ends, or both if it is not given, are those of `whole`.
     pub fn span(&self, key: &str, whole: RangeInclusive<usize>) -> PyResult<RangeInclusive<usize>> {
-        let (first, last): (Option<usize>, Option<usize>) = self.get(key, "a range")?.unwrap_or_default();
-        Ok(first.unwrap_or(*whole.start())..=last.unwrap_or(*whole.end()))
+        Ok(self.open_span(key)?.within(whole))
+    }
+
+    pub fn open_span(&self, key: &str) -> PyResult<Span> {
+        let (first, last) = self.get(key, "a range")?.unwrap_or_default();
+        Ok(Span { first, last })
     }
 
     pub fn seconds(&self, key: &str) -> PyResult<Option<Duration>> {
-        /// Longer than any run, and short enough to add to a clock.
-        const FOREVER: f64 = 1e9;
-        match self.number(key)? {
-            Some(seconds) if seconds.is_nan() || seconds < 0.0 => Err(mismatch(key, seconds, "seconds, zero or more")),
-            seconds => Ok(seconds.map(|seconds| Duration::from_secs_f64(seconds.min(FOREVER)))),
-        }
+        let time = |seconds| to_duration(seconds).ok_or_else(|| mismatch(key, seconds, "seconds, zero or more"));
+        self.number(key)?.map(time).transpose()
+    }
+
+    pub fn matrix(&self, key: &str) -> PyResult<Option<Array2<f64>>> {
+        Ok(self.get::<PyReadonlyArray2<'_, f64>>(key, "a matrix")?.map(|matrix| matrix.as_array().to_owned()))
     }
 
     pub fn search_options(&self) -> PyResult<SearchOptions> {
-        let mut options = SearchOptions::new()
-            .with(self.count("n")?, SearchOptions::n)
-            .with(self.count("top")?, SearchOptions::top)
-            .with(self.choice("criterion")?, SearchOptions::criterion)
-            .with(self.choice("uncertainty")?, SearchOptions::uncertainty)
-            .with(self.choice("combination")?, SearchOptions::combination)
-            .with(self.choice("method")?, SearchOptions::method)
-            .with(self.count("threads")?, SearchOptions::threads)
-            .with(self.seconds("time_limit")?, SearchOptions::time_limit)
-            .with(self.number("gap")?, SearchOptions::gap);
-        options.constraints = Constraints::new()
-            .with(self.names("require")?, Constraints::require)
-            .with(self.names("exclude")?, Constraints::exclude)
-            .with(self.number("budget")?, Constraints::budget);
-        let groups: Option<Vec<(String, usize, Option<usize>)>> = self.get("group", "counts of zero or more")?;
-        for (name, least, most) in groups.unwrap_or_default() {
-            options.constraints = options.constraints.group(name, least..=most.unwrap_or(usize::MAX));
-        }
-        Ok(options)
+        typed::read(self.0)
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod cluster;
 mod commands;
+mod curves;
 mod errors;
 mod keywords;
 mod model;
@@ -12,6 +13,7 @@ mod outcome;
 mod plants;
 mod runner;
 mod stress;
+mod typed;
 mod values;
 mod watch;
 
@@ -24,7 +26,9 @@ mod _core {
     #[pymodule_export]
     use crate::cluster::{Caller, explore, rank};
     #[pymodule_export]
-    use crate::commands::{curve, evaluate, export, report, search, verify, write};
+    use crate::commands::{check_output, evaluate, export, search, search_defaults, verify, write};
+    #[pymodule_export]
+    use crate::curves::{curve, report};
     #[pymodule_export]
     use crate::model::{PyModel, generate, load, save_template};
     #[pymodule_export]

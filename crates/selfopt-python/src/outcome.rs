@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use selfopt::internal::report::LossTarget;
+use selfopt::internal::report::format::Json;
 use selfopt::{Format, Model, Render, SearchResult, StressReport};
 use serde_json::Value;
 
@@ -12,14 +12,14 @@ use crate::values::from_json;
 
 /// What Python may ask of a result.
 trait Printable: Send + Sync {
-    fn json(&self) -> Value;
+    fn json(&self) -> Json<'_>;
     fn render(&self, format: Format) -> String;
     fn notes(&self) -> Vec<String>;
 }
 
 impl<R: Render + Send + Sync + ?Sized> Printable for (Arc<Model>, Arc<R>) {
-    fn json(&self) -> Value {
-        self.1.json(&self.0)
+    fn json(&self) -> Json<'_> {
+        self.1.lazy_json(&self.0)
     }
 
     fn render(&self, format: Format) -> String {
@@ -31,31 +31,9 @@ impl<R: Render + Send + Sync + ?Sized> Printable for (Arc<Model>, Arc<R>) {
     }
 }
 
-struct MetLoss(Arc<Model>, SearchResult, f64);
-
-impl MetLoss {
-    fn target(&self) -> LossTarget<'_> {
-        LossTarget { max_loss: self.2, result: &self.1 }
-    }
-}
-
-impl Printable for MetLoss {
-    fn json(&self) -> Value {
-        self.target().json(&self.0)
-    }
-
-    fn render(&self, format: Format) -> String {
-        self.target().render(&self.0, format)
-    }
-
-    fn notes(&self) -> Vec<String> {
-        self.target().notes(&self.0)
-    }
-}
-
 impl Printable for StressReport {
-    fn json(&self) -> Value {
-        serde_json::from_str(&self.render(Format::Json)).expect("the report prints valid JSON")
+    fn json(&self) -> Json<'_> {
+        serde_json::from_str::<Value>(&self.render(Format::Json)).expect("the report prints valid JSON").into()
     }
 
     fn render(&self, format: Format) -> String {
@@ -93,10 +71,6 @@ impl Outcome {
         Self::of((model.clone(), result), model.juu().is_some())
     }
 
-    pub fn met_loss(model: &Arc<Model>, result: SearchResult, max_loss: f64) -> Self {
-        Self::of(MetLoss(model.clone(), result, max_loss), model.juu().is_some())
-    }
-
     pub fn stress(report: StressReport) -> Self {
         Self::of(report, true)
     }
@@ -114,10 +88,19 @@ impl Outcome {
     }
 }
 
+/// One item of a long list at a time, so that only Python's copy is ever whole.
+fn from_lazy_json<'py>(py: Python<'py>, json: Json<'_>) -> PyResult<Bound<'py, PyAny>> {
+    let object = from_json(py, &json.head)?;
+    if let Some((key, items)) = json.tail {
+        object.set_item(key, items.map(|item| from_lazy_json(py, item)).collect::<PyResult<Vec<_>>>()?)?;
+    }
+    Ok(object)
+}
+
 #[pymethods]
 impl Outcome {
     fn fields<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        from_json(py, &self.result.json())
+        from_lazy_json(py, self.result.json())
     }
 
     fn render(&self, format: &str) -> PyResult<String> {

@@ -3,24 +3,19 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use selfopt::Model;
 use selfopt::internal::files::read_text;
-use selfopt::plant::{
-    self, Linearization, LinearizeOptions, Plant, Scenario, SimulateOptions, Structure, ValidateOptions,
-};
-use selfopt::{Model, SearchOptions, SearchResult};
+use selfopt::internal::jobs::{Finished, ScenarioChoice, SimulateJob, StructureChoice, ValidateJob};
+use selfopt::plant::{self, Linearization, LinearizeOptions, Plant, ValidateOptions};
 
-use crate::commands::given_h;
 use crate::errors::raise;
-use crate::keywords::{Keywords, With, mismatch};
+use crate::keywords::{Keywords, With};
 use crate::model::{PyModel, load_options};
 use crate::outcome::Outcome;
-use crate::watch::{Watch, watched};
+use crate::watch::watched;
 
-/// A name, a number and perhaps a second one.
-type Settings = Option<Vec<(String, f64, Option<f64>)>>;
 type Values = Vec<(String, f64)>;
 
 /// The file's text, if it holds a plant rather than a model.
@@ -74,109 +69,59 @@ impl Local {
     /// A validation of the named structure, or else a ranking of what a search finds.
     fn validate(&self, given: &Bound<'_, PyDict>) -> PyResult<Outcome> {
         let keywords = Keywords(given);
-        let (structure, search) = (self.structure(&keywords)?, keywords.search_options()?);
-        let options = self.validate_options(&keywords)?;
+        let scenarios: Vec<(String, Option<Values>)> =
+            keywords.get("scenario", "a number for each name")?.unwrap_or_default();
+        let mut job = ValidateJob {
+            structure: structure(&keywords)?,
+            top: keywords.count("top")?.unwrap_or(ValidateJob::TOP),
+            all_scenarios: keywords.flag("all_scenarios")?.unwrap_or(false),
+            scenarios: scenarios.into_iter().map(|(name, values)| ScenarioChoice { name, values }).collect(),
+            distribution: keywords.choice("distribution")?,
+            options: ValidateOptions::default()
+                .cascades(keywords.names("cascade")?.iter().flatten().map(String::as_str))
+                .with(keywords.count("monte_carlo")?, ValidateOptions::monte_carlo)
+                .with(keywords.count("seed")?, ValidateOptions::seed)
+                .with(keywords.flag("errors")?, ValidateOptions::errors)
+                .with(keywords.names("show")?, ValidateOptions::show),
+        };
         watched(given, |watch| {
-            let options = options.stop(watch.stop.clone());
-            Ok(match structure {
-                Some(structure) => {
-                    Outcome::new(&self.1, Arc::new(self.0.validate(&structure, &options).map_err(raise)?))
-                }
-                None => {
-                    let ranking = plant::rerank(&self.0, self.search(search, watch)?, &options).map_err(raise)?;
-                    Outcome::new(&self.1, Arc::new(ranking))
-                }
-            })
+            (job.structure.search.monitor, job.options.cancel) = (watch.monitor.clone(), Some(watch.stop.clone()));
+            Ok(Outcome::new(&self.1, job.run(&self.0).map_err(raise)?.result))
         })
     }
 
     fn simulate(&self, given: &Bound<'_, PyDict>) -> PyResult<Outcome> {
         let keywords = Keywords(given);
-        let (structure, search) = (self.structure(&keywords)?, keywords.search_options()?);
-        let options = self.simulate_options(&keywords)?;
+        let settings = |key| keywords.get(key, "one or two numbers for each name");
+        let steps: Option<Vec<(String, f64, f64)>> = keywords.get("step", "a time and a value for each step")?;
+        let mut job = SimulateJob {
+            structure: structure(&keywords)?,
+            duration: keywords.number("duration")?,
+            steps: steps.map(|steps| steps.into_iter().map(|(name, time, value)| (name, value, Some(time))).collect()),
+            random: settings("random")?,
+            noise: keywords.flag("noise")?.unwrap_or(true),
+            noise_interval: keywords.number("noise_interval")?,
+            seed: keywords.count("seed")?,
+            tune: settings("tune")?.unwrap_or_default(),
+            samples: keywords.count("samples")?,
+            show: keywords.names("show")?.unwrap_or_default(),
+            stop: Arc::default(),
+        };
         watched(given, |watch| {
-            let structure = structure.map_or_else(|| self.best_structure(search, watch), Ok)?;
-            let run = Arc::new(self.0.simulate(&structure, &options.stop(watch.stop.clone())).map_err(raise)?);
+            (job.structure.search.monitor, job.stop) = (watch.monitor.clone(), watch.stop.clone());
+            let Finished { result, notes, .. } = job.run(&self.0).map_err(raise)?;
+            notes.iter().map(String::as_str).for_each(watch.warner());
+            let run = Arc::new(result);
             Ok(Outcome::new(&self.1, run.clone()).and_picture(move || plant::simulation_svg(&run)))
         })
     }
 }
 
-impl Local {
-    /// `None` if it is left to a search.
-    fn structure(&self, keywords: &Keywords<'_, '_>) -> PyResult<Option<Structure>> {
-        let Some(subset) = keywords.names("subset")? else {
-            return Ok(keywords.flag("gradient")?.unwrap_or(false).then(Structure::gradient));
-        };
-        let combination = keywords.choice("combination")?.unwrap_or_default();
-        Ok(Some(match given_h(keywords)? {
-            Some(h) => Structure::combination(subset, h),
-            None => plant::structure(&self.0, &subset, combination).map_err(raise)?,
-        }))
-    }
-
-    /// Fails if the constraints leave no subset.
-    fn search(&self, options: SearchOptions, watch: &Watch) -> PyResult<SearchResult> {
-        let found = selfopt::search(&self.1, &options.monitor(watch.monitor.clone())).map_err(raise)?;
-        found.conflict.clone().map_or(Ok(found), |conflict| Err(PyValueError::new_err(conflict)))
-    }
-
-    fn best_structure(&self, options: SearchOptions, watch: &Watch) -> PyResult<Structure> {
-        let found = self.search(options, watch)?;
-        if found.status.stopped_early() {
-            watch.warner()("the search stopped early, so this subset is not proved to be the best");
-        }
-        found
-            .best()
-            .map(Structure::from)
-            .ok_or_else(|| PyValueError::new_err("the search stopped before it found a subset"))
-    }
-
-    fn validate_options(&self, keywords: &Keywords<'_, '_>) -> PyResult<ValidateOptions> {
-        let known = self.0.plant().scenarios();
-        let scenario = |(name, values): (String, Option<Values>)| match values {
-            Some(values) => Ok(values.into_iter().fold(Scenario::new(name), |all, (name, value)| all.set(name, value))),
-            None => known.iter().find(|scenario| scenario.name == name).cloned().ok_or_else(|| {
-                mismatch("scenario", format_args!("{name:?}"), &format!("a dict or one of {:?}", self.scenarios()))
-            }),
-        };
-        let scenarios: Vec<_> = keywords.get("scenario", "a number for each name")?.unwrap_or_default();
-        Ok(ValidateOptions::default()
-            .scenarios(scenarios.into_iter().map(scenario).collect::<PyResult<Vec<_>>>()?)
-            .cascades(keywords.names("cascade")?.iter().flatten().map(String::as_str))
-            .with(keywords.count("monte_carlo")?, ValidateOptions::monte_carlo)
-            .with(keywords.count("seed")?, ValidateOptions::seed)
-            .with(keywords.choice("distribution")?, ValidateOptions::distribution)
-            .with(keywords.flag("errors")?, ValidateOptions::errors)
-            .with(keywords.names("show")?, ValidateOptions::show)
-            .with(keywords.count("threads")?, ValidateOptions::threads))
-    }
-
-    fn simulate_options(&self, keywords: &Keywords<'_, '_>) -> PyResult<SimulateOptions> {
-        let mut options = (self.0.plant().simulation())
-            .with(keywords.number("duration")?, SimulateOptions::duration)
-            .with(keywords.number("noise_interval")?, SimulateOptions::noise_interval)
-            .with(keywords.count("seed")?, SimulateOptions::seed)
-            .with(keywords.count("samples")?, SimulateOptions::samples)
-            .with(keywords.names("show")?, SimulateOptions::show);
-        if keywords.flag("noise")? == Some(false) {
-            options.noise_interval = None;
-        }
-        let settings = |key| -> PyResult<Settings> { keywords.get(key, "one or two numbers for each name") };
-        let steps: Option<Vec<(String, f64, f64)>> = keywords.get("step", "a time and a value for each step")?;
-        let random = settings("random")?;
-        if steps.is_some() || random.is_some() {
-            (options.steps, options.random) = Default::default();
-        }
-        for (name, time, value) in steps.unwrap_or_default() {
-            options = options.step(name, time, value);
-        }
-        for (name, interval, lag) in random.unwrap_or_default() {
-            options = options.random(name, interval, lag.unwrap_or(0.0));
-        }
-        for (name, gain, integral_time) in settings("tune")?.unwrap_or_default() {
-            options = options.tune(name, gain, integral_time);
-        }
-        Ok(options)
-    }
+fn structure(keywords: &Keywords<'_, '_>) -> PyResult<StructureChoice> {
+    Ok(StructureChoice {
+        subset: keywords.names("subset")?,
+        h: keywords.matrix("H")?,
+        gradient: keywords.flag("gradient")?.unwrap_or(false),
+        search: keywords.search_options()?,
+    })
 }

@@ -7,6 +7,7 @@ pub mod csv;
 mod equations;
 #[doc(hidden)]
 pub mod format;
+mod json;
 pub mod pictures;
 pub mod plant;
 mod render;

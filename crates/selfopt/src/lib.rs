@@ -42,6 +42,8 @@ mod cross_check;
 mod curves;
 mod error;
 mod export;
+#[doc(hidden)]
+pub mod jobs;
 pub mod plant;
 mod report;
 mod stress;
@@ -81,7 +83,7 @@ pub mod internal {
     pub use selfopt_search as search;
 
     pub use crate::cross_check::cross_check;
-    pub use crate::curves::curves_by;
+    pub use crate::jobs;
 }
 
 #[cfg(doctest)]

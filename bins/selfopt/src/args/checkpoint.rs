@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use selfopt::Checkpoint;
+use selfopt::internal::jobs::Runner;
 
 use super::seconds;
 use crate::output;
@@ -22,7 +23,11 @@ pub(crate) struct CheckpointArgs {
 }
 
 impl CheckpointArgs {
-    pub(crate) fn checkpoint(&self) -> Option<Checkpoint> {
+    pub(crate) fn runner(&self) -> Runner {
+        Runner { checkpoint: self.checkpoint(), engine: None }
+    }
+
+    fn checkpoint(&self) -> Option<Checkpoint> {
         let checkpoint = Checkpoint::new(self.checkpoint.as_ref()?).every(self.checkpoint_every);
         Some(checkpoint.on_note(|note| output::note(note)).on_warning(|warning| output::warn(warning)))
     }

@@ -12,4 +12,5 @@ pub(crate) use constraints::ConstraintArgs;
 pub(crate) use matrix::read_matrix;
 pub(crate) use model::{ModelArgs, ModelOutputArgs, Source};
 pub(crate) use search::{CriterionArgs, LossArgs, SearchArgs};
-pub(crate) use values::{Span, choice, names, seconds};
+pub(crate) use selfopt::internal::jobs::Span;
+pub(crate) use values::{choice, names, seconds};

@@ -1,10 +1,9 @@
 //! Parsers for the values of options.
 
-use std::ops::RangeInclusive;
-use std::str::FromStr;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use selfopt::internal::parallel::to_duration;
 
 /// One of `all`, by its name. Help and shell completions list the names.
 pub(crate) fn choice<T>(all: &'static [T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T>
@@ -16,40 +15,7 @@ where
 }
 
 pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
-    /// Longer than any run, and short enough to add to a clock.
-    const FOREVER: f64 = 1e9;
-    let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds >= 0.0);
-    seconds.map(|seconds| Duration::from_secs_f64(seconds.min(FOREVER))).ok_or("expected seconds, zero or more")
-}
-
-/// `N`, `A..B`, `A..` or `..B`, with both ends included.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Span {
-    first: Option<usize>,
-    last: Option<usize>,
-}
-
-impl Span {
-    /// The range, with an open end taken from `whole` as far as that leaves it rising.
-    pub(crate) fn within(self, whole: RangeInclusive<usize>) -> RangeInclusive<usize> {
-        let first = self.first.unwrap_or(*whole.start().min(self.last.as_ref().unwrap_or(whole.start())));
-        first..=self.last.unwrap_or(first.max(*whole.end()))
-    }
-}
-
-impl FromStr for Span {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        const EXPECTED: &str = "expected a whole number or a range, such as 3, 2..5, 2.. or ..5";
-        let end = |end: &str| (!end.is_empty()).then(|| end.parse().map_err(|_| EXPECTED)).transpose();
-        let (first, last) = text.split_once("..=").or(text.split_once("..")).unwrap_or((text, text));
-        match (end(first.trim())?, end(last.trim())?) {
-            (None, None) => Err(EXPECTED),
-            (Some(first), Some(last)) if first > last => Err("expected the smaller number first"),
-            (first, last) => Ok(Self { first, last }),
-        }
-    }
+    text.parse().ok().and_then(to_duration).ok_or("expected seconds, zero or more")
 }
 
 /// Splits lists at their commas, except inside a `known` name such as `max(T1, T2)`.
@@ -74,14 +40,6 @@ pub(crate) fn names(lists: &[String], known: &[String]) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn spans_include_both_ends() {
-        let range = |text: &str| text.parse::<Span>().map(|span| span.within(1..=9)).ok();
-        assert_eq!(["3", "2..5", "2..=5", "2..", "..5"].map(range), [3..=3, 2..=5, 2..=5, 2..=9, 1..=5].map(Some));
-        assert_eq!(["12..", "..0"].map(range), [Some(12..=12), Some(0..=0)]);
-        assert!(["", "..", "5..2", "2-5", "-1", "1...3"].map(range).iter().all(Option::is_none));
-    }
 
     #[test]
     fn a_name_may_hold_a_comma() {

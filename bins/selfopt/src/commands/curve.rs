@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use selfopt::{Criterion, Format, Model, SearchOptions, Uncertainty};
+use selfopt::internal::jobs::{CurveJob, parse_criteria};
+use selfopt::{Criterion, Format, Model};
 
 use crate::args::{CheckpointArgs, ModelArgs, SearchArgs, Span};
 use crate::exit::{Exit, Failure};
@@ -16,8 +17,6 @@ Examples:
   selfopt curve evaporator.toml --criterion both --uncertainty box
   selfopt curve evaporator.toml --plot loss.svg
   selfopt curve column.toml --sizes 2..12 --time-limit 60 --format csv";
-
-const BOTH: [Criterion; 2] = [Criterion::Average, Criterion::Worst];
 
 /// Find the best subset of each size
 #[derive(Debug, clap::Args)]
@@ -62,42 +61,19 @@ pub(super) struct CurveArgs {
 
 fn criteria() -> impl TypedValueParser<Value = Vec<Criterion>> {
     PossibleValuesParser::new(Criterion::ALL.iter().map(|criterion| criterion.as_str()).chain(["both"]))
-        .map(|name| name.parse().map_or(BOTH.to_vec(), |criterion| vec![criterion]))
+        .try_map(|word| parse_criteria(&word))
 }
 
 impl CurveArgs {
-    /// The criteria asked for or else the default, which for a picture is each loss that is finite.
-    pub(super) fn criteria(&self, for_picture: bool) -> Vec<Criterion> {
-        let mut criteria = Vec::new();
-        for &criterion in self.criterion.iter().flatten() {
-            if !criteria.contains(&criterion) {
-                criteria.push(criterion);
-            }
-        }
-        match criteria.is_empty() {
-            true if for_picture && self.search.loss.uncertainty != Uncertainty::Normal => BOTH.to_vec(),
-            true => vec![Criterion::default()],
-            false => criteria,
+    pub(super) fn job(&self, model: &Model, top: usize, for_picture: bool, watch: &Watch) -> CurveJob {
+        CurveJob {
+            options: self.search.options(model).top(top).monitor(watch.monitor()),
+            sizes: self.sizes.unwrap_or_default(),
+            criteria: self.criterion.concat(),
+            for_picture,
+            runner: self.checkpoint.runner(),
         }
     }
-
-    pub(super) fn options(&self, model: &Model) -> SearchOptions {
-        self.search.options(model)
-    }
-
-    pub(super) fn run(
-        &self,
-        model: &Model,
-        criteria: &[Criterion],
-        options: &SearchOptions,
-    ) -> Result<Vec<selfopt::Curve>, Failure> {
-        let sizes = self.sizes.unwrap_or_default().within(model.nu()..=model.ny());
-        Ok(selfopt::curves(model, sizes, criteria, options, self.checkpoint.checkpoint().as_ref())?)
-    }
-}
-
-pub(super) fn exit_after(curves: &[selfopt::Curve]) -> Exit {
-    Exit::after(curves.iter().flat_map(|curve| &curve.sizes).map(|result| result.status))
 }
 
 impl Curve {
@@ -108,16 +84,15 @@ impl Curve {
             return Err(Failure::usage("plot: pictures are drawn as SVG; expected a name that ends in .svg"));
         }
         let watch = Watch::start();
-        let options = self.curves.options(&model).top(self.top).monitor(watch.monitor());
-        let curves = self.curves.run(&model, &self.curves.criteria(self.plot.is_some()), &options)?;
+        let job = self.curves.job(&model, self.top, self.plot.is_some(), &watch);
+        let finished = job.run(&model)?;
         drop(watch);
-        // Asking for a picture does not change what a script reads.
-        let printed =
-            if self.output.format == Format::Table { curves.len() } else { self.curves.criteria(false).len() };
-        self.output.show(&curves[..printed], &model)?;
+        let curves = &finished.result[..];
+        self.output
+            .show(if self.output.format == Format::Table { curves } else { job.without_picture(curves) }, &model)?;
         if let Some(path) = &self.plot {
-            output::write_file(path, selfopt::curve_svg(&curves))?;
+            output::write_file(path, selfopt::curve_svg(curves))?;
         }
-        Ok(exit_after(&curves))
+        Exit::after(finished.ending)
     }
 }

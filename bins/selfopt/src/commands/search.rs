@@ -1,6 +1,6 @@
 //! `selfopt search`.
 
-use selfopt::internal::report::LossTarget;
+use selfopt::internal::jobs::SearchJob;
 
 use crate::args::{CheckpointArgs, CriterionArgs, ModelArgs, SearchArgs};
 use crate::exit::{Exit, Failure};
@@ -48,16 +48,9 @@ impl Search {
         let model = self.model.load()?;
         let watch = Watch::start();
         let options = self.question.apply(self.search.options(&model)).top(self.top).monitor(watch.monitor());
-        let result = match (self.max_loss, self.checkpoint.checkpoint()) {
-            (Some(max_loss), _) => selfopt::meet_loss(&model, max_loss, &options)?,
-            (None, Some(checkpoint)) => checkpoint.search(&model, &options).map_err(selfopt::Error::from)?,
-            (None, None) => selfopt::search(&model, &options)?,
-        };
+        let finished = SearchJob { options, max_loss: self.max_loss, runner: self.checkpoint.runner() }.run(&model)?;
         drop(watch);
-        match self.max_loss {
-            Some(max_loss) => self.output.show(&LossTarget { max_loss, result: &result }, &model)?,
-            None => self.output.show(&result, &model)?,
-        }
-        result.conflict.map_or(Ok(Exit::after([result.status])), |conflict| Err(Failure::new(conflict)))
+        self.output.show(&*finished.result, &model)?;
+        Exit::after(finished.ending)
     }
 }

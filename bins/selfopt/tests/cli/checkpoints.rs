@@ -5,7 +5,7 @@ use std::fs;
 use serde_json::Value;
 
 use crate::shell::{Run, Shell, items};
-use crate::stopping::wait_until;
+use crate::stopping::{wait_until, with_hard_plant};
 
 /// The answer of a command that is killed, with another thread count each time, soon after it has saved.
 fn despite_kills(shell: &Shell, line: &str) -> Value {
@@ -67,4 +67,22 @@ fn a_full_disk_gives_a_warning_and_the_answer() {
     let run = Shell::new().run("search evaporator.toml -n 3 --checkpoint /dev/full");
     assert_eq!((run.status, run.stderr.matches("warning: ").count()), (Some(0), 1), "{run:?}");
     assert!(run.stdout.contains("F2, F100, F200") && run.stderr.contains("No space"), "{run:?}");
+}
+
+#[test]
+fn a_file_in_use_is_refused_until_its_search_is_gone() {
+    let shell = with_hard_plant();
+    let mut first = shell.start("search hard.json --checkpoint state --checkpoint-every 0.05 --time-limit 100");
+    wait_until(|| shell.path("state").exists());
+    std::os::unix::fs::symlink("state", shell.path("link")).unwrap();
+    let others = ["state", "./state", "link"]
+        .map(|file| shell.run(&format!("search hard.json --checkpoint {file} --time-limit 0")));
+    first.kill().unwrap();
+    assert_eq!(Run::of(first).status, None);
+    for run in others {
+        assert!(run.status == Some(1) && run.stderr.contains("in use by another search"), "{run:?}");
+    }
+    let run = shell.run("search hard.json --checkpoint state --time-limit 0");
+    assert!(run.status == Some(3) && run.stderr.contains("continuing from"), "{run:?}");
+    assert_eq!(fs::read_dir(shell.path(".")).unwrap().count(), 4, "two models, the checkpoint and its link");
 }

@@ -1,6 +1,7 @@
 //! The `selfopt` binary, run as a user runs it.
 
 mod bad_input;
+mod bounded;
 #[cfg(unix)]
 mod checkpoints;
 mod design;

@@ -8,7 +8,6 @@ use std::ops::RangeInclusive;
 use ndarray::ArrayViewD;
 use selfopt_loss::{Criterion, Model, Weight};
 use selfopt_parallel::SearchOptions;
-use selfopt_search::Method;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -21,23 +20,7 @@ pub(super) struct Fingerprint {
 
 impl Fingerprint {
     pub fn new(model: &Model, sizes: &RangeInclusive<usize>, criteria: &[Criterion], options: &SearchOptions) -> Self {
-        let mut question = vec![
-            match (sizes.start(), sizes.end()) {
-                (first, last) if first == last => format!("n {first}"),
-                (first, last) => format!("sizes {first}..{last}"),
-            },
-            format!("uncertainty {}", options.uncertainty),
-            format!("combination {}", options.combination),
-            format!("top {}", options.top),
-            format!("gap {:e}", options.gap),
-        ];
-        question.extend(criteria.iter().map(|criterion| format!("criterion {criterion}")));
-        question.extend(options.constraints.parts().into_iter().map(|part| part.0));
-        // Branch and bound leaves twins of its subtrees out, which enumeration would not make up for.
-        question.extend((options.method == Method::Exhaustive).then(|| "method exhaustive".to_owned()));
-        question.sort();
-        question.dedup();
-        Self { model: digest(model), question }
+        Self { model: digest(model), question: options.identity(sizes, criteria) }
     }
 
     /// How a `saved` fingerprint differs from this one.

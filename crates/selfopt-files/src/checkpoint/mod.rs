@@ -1,6 +1,7 @@
 //! Searches that survive a crash: they run in time-limited slices, and save what is open in between.
 
 mod fingerprint;
+mod lock;
 mod record;
 mod session;
 
@@ -23,6 +24,7 @@ type Callback = Option<Arc<dyn Fn(&str) + Send + Sync>>;
 ///
 /// The file belongs to one model and one question. The thread count and the time limit may change
 /// from run to run. It is kept when the search ends, so a further run returns the answer at once.
+/// A file that another search is using is refused.
 #[derive(Clone)]
 #[must_use]
 pub struct Checkpoint {
@@ -36,7 +38,7 @@ pub struct Checkpoint {
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum CheckpointError {
-    /// The file is unreadable, damaged or another problem's. It was left untouched.
+    /// The file is unreadable, damaged, in use or another problem's. It was left untouched.
     #[error(transparent)]
     File(#[from] FileError),
     /// The search would not have started without a checkpoint either.
@@ -87,8 +89,8 @@ impl Checkpoint {
         sizes: RangeInclusive<usize>,
         options: &SearchOptions,
     ) -> Result<Curve, CheckpointError> {
-        let mut session = self.open(model, sizes, &[options.criterion], options)?;
-        Ok(session.curve_by(options, |slice| search(model, slice))?)
+        let mut session = self.open(model, sizes.clone(), &[options.criterion], options)?;
+        Ok(session.curves_by(sizes, &[options.criterion], options, |slice| search(model, slice))?.remove(0))
     }
 
     /// Reads the file, if there is one, for searches of these sizes and criteria that otherwise
@@ -102,7 +104,7 @@ impl Checkpoint {
         options: &SearchOptions,
     ) -> Result<CheckpointSession<'a>, FileError> {
         let fingerprint = Fingerprint::new(model, &sizes, criteria, options);
-        CheckpointSession::open(self.clone(), model, sizes, fingerprint).map_err(|error| error.in_file(&self.path))
+        CheckpointSession::open(self.clone(), model, fingerprint).map_err(|error| error.in_file(&self.path))
     }
 }
 

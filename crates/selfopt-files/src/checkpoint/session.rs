@@ -1,14 +1,16 @@
 //! Runs searches in slices, and saves between them.
 
+use std::collections::HashMap;
 use std::ops::RangeInclusive;
 use std::time::Instant;
 
-use selfopt_loss::Model;
 use selfopt_loss::kernel::Objective;
-use selfopt_parallel::{Curve, SearchError, SearchOptions, SearchResult, Status, curve_by};
+use selfopt_loss::{Criterion, Model};
+use selfopt_parallel::{Curve, Earlier, SearchError, SearchOptions, SearchResult, Status, curves_by};
 
 use super::Checkpoint;
 use super::fingerprint::Fingerprint;
+use super::lock::Lock;
 use super::record::{Record, SavedSearch, refusal};
 use crate::atomic::{self, Staged};
 use crate::error::{FileError, Result, printable};
@@ -22,7 +24,7 @@ use crate::write_atomically;
 pub struct CheckpointSession<'a> {
     settings: Checkpoint,
     model: &'a Model,
-    sizes: RangeInclusive<usize>,
+    _lock: Option<Lock>,
     record: Record,
     last_attempt: Instant,
     unsaved: bool,
@@ -30,12 +32,8 @@ pub struct CheckpointSession<'a> {
 }
 
 impl<'a> CheckpointSession<'a> {
-    pub(super) fn open(
-        settings: Checkpoint,
-        model: &'a Model,
-        sizes: RangeInclusive<usize>,
-        fingerprint: Fingerprint,
-    ) -> Result<Self> {
+    pub(super) fn open(settings: Checkpoint, model: &'a Model, fingerprint: Fingerprint) -> Result<Self> {
+        let _lock = Lock::take(&settings.path)?;
         let record = match Record::read(&settings.path)? {
             Some(saved) => fingerprint.difference(&saved.fingerprint).map_or(Ok(saved), |how| Err(refusal(&how)))?,
             None => Record { fingerprint, searches: Vec::new() },
@@ -48,7 +46,7 @@ impl<'a> CheckpointSession<'a> {
         }
         atomic::remove_leftovers(&settings.path);
         let mut session =
-            Self { settings, model, sizes, record, last_attempt: Instant::now(), unsaved: false, failing: false };
+            Self { settings, model, _lock, record, last_attempt: Instant::now(), unsaved: false, failing: false };
         // A misspelt folder should show now, and not after the first interval.
         let path = &session.settings.path;
         if let (false, Err(error)) = (atomic::is_device(path), Staged::new(path, b"")) {
@@ -69,15 +67,23 @@ impl<'a> CheckpointSession<'a> {
         result
     }
 
-    /// The curve of `options.criterion` over the session's sizes, with `run` for each slice.
-    pub fn curve_by<E: From<SearchError>>(
+    /// A curve for each criterion, with `run` for each slice.
+    pub fn curves_by<E: From<SearchError>>(
         &mut self,
+        sizes: RangeInclusive<usize>,
+        criteria: &[Criterion],
         options: &SearchOptions,
         mut run: impl FnMut(&SearchOptions) -> Result<SearchResult, E>,
-    ) -> Result<Curve, E> {
-        let curve = curve_by(self.model, self.sizes.clone(), options, |options| self.in_slices(options, &mut run));
+    ) -> Result<Vec<Curve>, E> {
+        let entry = |saved: &SavedSearch| {
+            let earlier = if saved.state(1.0).open.is_empty() { Earlier::Finished } else { Earlier::Unfinished };
+            Some(((saved.criterion.parse().ok()?, saved.n), earlier))
+        };
+        let saved: HashMap<(Criterion, usize), Earlier> = self.record.searches.iter().filter_map(entry).collect();
+        let earlier = |criterion, n| saved.get(&(criterion, n)).copied().unwrap_or(Earlier::Nothing);
+        let curves = curves_by(self.model, sizes, criteria, options, earlier, |turn| self.in_slices(turn, &mut run));
         self.save();
-        curve
+        curves
     }
 
     /// Whether the file holds all that has been found.

@@ -84,7 +84,7 @@ fn one_file_serves_the_curves_of_both_criteria() {
     let checkpoint = Checkpoint::new(folder.path().join("curves"));
     let both = |options: &SearchOptions| {
         let mut session = checkpoint.open(&model, 9..=11, &criteria, options).unwrap();
-        criteria.map(|each| session.curve_by(&options.clone().criterion(each), |slice| search(&model, slice)).unwrap())
+        session.curves_by(9..=11, &criteria, options, |slice| search(&model, slice)).unwrap()
     };
     let interrupted = Monitor::new();
     interrupted.interrupt();

@@ -14,6 +14,9 @@ const LINEAR_RANGE: f64 = 20.0;
 /// A lower bound this far below every point would squash the curves, so its bar ends in an arrow.
 const DEEPEST_BOUND: f64 = 10.0;
 
+/// The least ratio of two sizes that both get a cross. Closer ones would only hide each other.
+const CLOSEST_CROSSES: f64 = 1.01;
+
 /// An SVG file of the best score of each size, with a line for each curve, named for its criterion.
 ///
 /// A size that was not proved has a hollow marker and a bar down to its lower bound.
@@ -50,9 +53,15 @@ pub fn labelled_curve_svg(curves: &[(&str, &Curve)]) -> String {
         chart.y_includes = results().filter_map(open_bound).map(|bound| bound.max(low / DEEPEST_BOUND)).collect();
     }
     let empty = || results().filter(|result| result.best().is_none());
-    let why =
-        if empty().any(|result| result.status.stopped_early()) { "No subset found" } else { "No feasible subset" };
-    chart.missing = (empty().map(|result| result.n as f64).collect(), why);
+    let why = match empty().any(|result| result.status.stopped_early()) {
+        false => "No feasible subset",
+        true if empty().all(|result| !result.was_reached()) => "Not reached",
+        true => "No subset found",
+    };
+    let mut missing: Vec<usize> = empty().map(|result| result.n).collect();
+    missing.sort_unstable();
+    missing.dedup_by(|next, kept| (*next as f64) < *kept as f64 * CLOSEST_CROSSES);
+    chart.missing = (missing.into_iter().map(|n| n as f64).collect(), why);
 
     let caveat = if results().any(divides_by_size) { BALL_AVERAGE_CAVEAT } else { "" };
     described_figure(&[chart], format!("{quantity} of the best subset against its size. {caveat}").trim_end())

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::selection::Figure;
 use super::{Render, search, wording};
-use crate::format::JSON_VERSION;
+use crate::format::{JSON_VERSION, Json};
 use crate::table::{Align, Table};
 use crate::text::{count, list, percent};
 
@@ -23,6 +23,10 @@ impl Render for Curve {
 
     fn json(&self, model: &Model) -> Value {
         slice::from_ref(self).json(model)
+    }
+
+    fn lazy_json<'a>(&'a self, model: &'a Model) -> Json<'a> {
+        slice::from_ref(self).lazy_json(model)
     }
 
     fn csv(&self, model: &Model) -> String {
@@ -43,6 +47,8 @@ impl Render for [Curve] {
             let sizes = if first == last { first.to_string() } else { format!("{first}..{last}") };
             notes.push(format!("n = {sizes}: {}", run[0].1));
         }
+        let unreached = wording::unreached_sizes(results.iter().copied());
+        notes.extend(unreached.map(|sizes| format!("n = {sizes}: not reached before the search stopped")));
         let compares = |curve: &Curve| curve.sizes.iter().filter(|result| result.best().is_some()).count() > 1;
         if self.iter().any(compares) && results[0].uncertainty == Uncertainty::Ball {
             notes.push(wording::BALL_AVERAGE_CAVEAT.to_owned());
@@ -74,8 +80,12 @@ impl Render for [Curve] {
     }
 
     fn json(&self, model: &Model) -> Value {
-        let sizes: Value = by_size(self).into_iter().map(|result| result.json(model)).collect();
-        json!({"format_version": JSON_VERSION, "sizes": sizes})
+        self.lazy_json(model).into_value()
+    }
+
+    fn lazy_json<'a>(&'a self, model: &'a Model) -> Json<'a> {
+        let sizes = by_size(self).into_iter().map(|result| result.lazy_json(model));
+        Json::ending_in(json!({"format_version": JSON_VERSION}), "sizes", sizes)
     }
 
     fn csv(&self, _: &Model) -> String {
@@ -103,8 +113,13 @@ fn rows(model: &Model, results: &[&SearchResult], criteria: &[Criterion]) -> Tab
     let middle = figures.iter().map(|figure| Some(figure.column(results[0].uncertainty)));
     let mut table = Table::new(first.into_iter().chain(middle).chain(last).flatten());
 
-    for alike in results.chunk_by(|a, b| same_answer(a, b)) {
+    for alike in results.chunk_by(|a, b| same_answer(a, b) || !(a.was_reached() || b.was_reached())) {
         let result = alike[0];
+        if let Some(sizes) = wording::unreached_sizes(alike.iter().copied()) {
+            let blanks = usize::from(criteria.len() > 1) + usize::from(has_ranks) + figures.len() + 1;
+            table.row([sizes.as_str()].into_iter().chain(vec!["-"; blanks]).chain(["not reached"]));
+            continue;
+        }
         let by = match alike.len() {
             2 if criteria.len() == 2 => "both".to_owned(),
             _ => alike.iter().map(|result| result.criterion.as_str()).collect::<Vec<_>>().join(", "),

@@ -9,6 +9,8 @@ mod target;
 mod verification;
 pub(crate) mod wording;
 
+use std::io;
+
 use selfopt_loss::Model;
 use serde_json::Value;
 
@@ -16,7 +18,7 @@ pub use self::search::{search_fields, search_rows};
 pub use self::target::LossTarget;
 pub use self::verification::CrossCheck;
 use crate::Format;
-use crate::format::json_text;
+use crate::format::Json;
 
 /// A result that prints as the command line prints it.
 ///
@@ -24,10 +26,17 @@ use crate::format::json_text;
 pub trait Render {
     /// The result as text, ending in a newline.
     fn render(&self, model: &Model, format: Format) -> String {
+        let mut text = Vec::new();
+        self.write(model, format, &mut text).expect("a vector takes any bytes");
+        String::from_utf8(text).expect("every format is text")
+    }
+
+    /// Writes that text. A long list in JSON is written as it is made, in many small pieces, so buffer `out`.
+    fn write(&self, model: &Model, format: Format, out: &mut dyn io::Write) -> io::Result<()> {
         match format {
-            Format::Table => self.table(model),
-            Format::Json => json_text(&self.json(model)),
-            Format::Csv => self.csv(model),
+            Format::Table => out.write_all(self.table(model).as_bytes()),
+            Format::Json => self.lazy_json(model).write(out),
+            Format::Csv => out.write_all(self.csv(model).as_bytes()),
         }
     }
 
@@ -39,6 +48,12 @@ pub trait Render {
 
     #[doc(hidden)]
     fn json(&self, model: &Model) -> Value;
+
+    /// The same, for a result whose JSON may be too large to hold.
+    #[doc(hidden)]
+    fn lazy_json<'a>(&'a self, model: &'a Model) -> Json<'a> {
+        self.json(model).into()
+    }
 
     #[doc(hidden)]
     fn csv(&self, model: &Model) -> String;

@@ -8,7 +8,7 @@ use super::selection::{self, Figure};
 use super::{Render, gradient, wording};
 use crate::csv::{Cell, Csv};
 use crate::equations;
-use crate::format::JSON_VERSION;
+use crate::format::{JSON_VERSION, Json};
 use crate::table::{Align, Table};
 use crate::text::{count, list, number, percent};
 
@@ -24,14 +24,18 @@ impl Render for SearchResult {
     }
 
     fn json(&self, model: &Model) -> Value {
+        self.lazy_json(model).into_value()
+    }
+
+    fn lazy_json<'a>(&'a self, model: &'a Model) -> Json<'a> {
         let entry = |selection| {
             let mut entry = selection::json(model, selection);
             if self.criterion == Criterion::Gradient {
                 entry["gradient_sensitivity"] = gradient::json(model, selection);
             }
-            entry
+            entry.into()
         };
-        json!({
+        let head = json!({
             "format_version": JSON_VERSION,
             "criterion": self.criterion.as_str(),
             "uncertainty": self.uncertainty.as_str(),
@@ -43,8 +47,9 @@ impl Render for SearchResult {
             "nodes": self.nodes,
             "seconds": self.seconds,
             "conflict": self.conflict,
-            "results": self.results.iter().map(entry).collect::<Value>(),
-        })
+            "reached": self.was_reached(),
+        });
+        Json::ending_in(head, "results", self.results.iter().map(entry))
     }
 
     fn csv(&self, _: &Model) -> String {
@@ -97,8 +102,10 @@ fn ranking(result: &SearchResult, figures: &[Figure]) -> Table {
 }
 
 pub(super) fn csv<'a>(results: impl IntoIterator<Item = &'a SearchResult>) -> String {
-    let mut csv = Csv::new(search_fields());
-    results.into_iter().flat_map(search_rows).for_each(|row| csv.row(row));
+    let mut csv = Csv::new(search_fields().chain(["reached"]));
+    for result in results {
+        search_rows(result).for_each(|row| csv.row(row.into_iter().chain([result.was_reached().into()])));
+    }
     csv.finish()
 }
 

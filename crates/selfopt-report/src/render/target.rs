@@ -5,18 +5,19 @@ use selfopt_parallel::SearchResult;
 use serde_json::Value;
 
 use super::{Render, search, wording};
+use crate::format::Json;
 use crate::text::trimmed;
 
 /// A result of `meet_loss`, with the loss that it had to meet.
-#[derive(Debug, Clone, Copy)]
-pub struct LossTarget<'a> {
+#[derive(Debug, Clone)]
+pub struct LossTarget {
     /// The most that the score may be.
     pub max_loss: f64,
     /// The answer.
-    pub result: &'a SearchResult,
+    pub result: SearchResult,
 }
 
-impl Render for LossTarget<'_> {
+impl Render for LossTarget {
     fn notes(&self, _: &Model) -> Vec<String> {
         let misleads = (self.result.criterion, self.result.uncertainty) == (Criterion::Average, Uncertainty::Ball);
         misleads.then(|| wording::BALL_AVERAGE_CAVEAT.to_owned()).into_iter().collect()
@@ -29,14 +30,18 @@ impl Render for LossTarget<'_> {
             if model.cost().is_some() { "Cheapest" } else { "Fewest" },
             wording::criterion(criterion, uncertainty),
             trimmed(self.max_loss, 10),
-            wording::assumptions(self.result),
+            wording::assumptions(&self.result),
         );
-        search::answer(&question, model, self.result)
+        search::answer(&question, model, &self.result)
     }
 
     fn json(&self, model: &Model) -> Value {
-        let mut json = self.result.json(model);
-        json["max_loss"] = self.max_loss.into();
+        self.lazy_json(model).into_value()
+    }
+
+    fn lazy_json<'a>(&'a self, model: &'a Model) -> Json<'a> {
+        let mut json = self.result.lazy_json(model);
+        json.head["max_loss"] = self.max_loss.into();
         json
     }
 

@@ -44,6 +44,18 @@ pub(super) fn effort<'a>(results: impl IntoIterator<Item = &'a SearchResult>) ->
     format!("{}, {}", counted(nodes, "node"), duration(seconds))
 }
 
+/// The sizes that no search was begun for, such as `57..2000`.
+pub(crate) fn unreached_sizes<'a>(results: impl IntoIterator<Item = &'a SearchResult>) -> Option<String> {
+    let mut sizes: Vec<usize> = results.into_iter().filter(|result| !result.was_reached()).map(|r| r.n).collect();
+    sizes.sort_unstable();
+    sizes.dedup();
+    let run = |run: &[usize]| match run {
+        [first, .., last] => format!("{first}..{last}"),
+        _ => run[0].to_string(),
+    };
+    (!sizes.is_empty()).then(|| sizes.chunk_by(|a, b| a + 1 == *b).map(run).collect::<Vec<_>>().join(", "))
+}
+
 pub(super) fn capitalised(phrase: &str) -> String {
     match phrase.strip_prefix("msv") {
         Some(rest) => format!("MSV{rest}"),

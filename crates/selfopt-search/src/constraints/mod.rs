@@ -11,13 +11,18 @@ pub use feasibility::Feasibility;
 pub(crate) use limit::Limit;
 pub(crate) use propagation::Choice;
 pub use rules::{GroupRule, Rules};
+use serde::{Deserialize, Serialize};
 
 /// Limits on which sensors may be chosen together, by name.
-#[derive(Debug, Clone, PartialEq, Default)]
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[must_use]
 pub struct Constraints {
+    #[serde(rename = "require")]
     required: Vec<String>,
+    #[serde(rename = "exclude")]
     excluded: Vec<String>,
+    #[serde(rename = "group")]
     groups: Vec<(String, RangeInclusive<usize>)>,
     budget: Option<f64>,
 }
@@ -53,11 +58,14 @@ impl Constraints {
     }
 
     /// Each single constraint with its description, such as `require F2` or `group flow=1..3`.
+    ///
+    /// Saved checkpoints hold these words, so they must never change.
     #[doc(hidden)]
     pub fn parts(&self) -> Vec<(String, Self)> {
-        let required = self.required.iter().map(|name| (format!("require {name}"), Self::new().require([name])));
-        let excluded = self.excluded.iter().map(|name| (format!("exclude {name}"), Self::new().exclude([name])));
-        let groups = self.groups.iter().map(|(name, count)| {
+        let Self { required, excluded, groups, budget } = self;
+        let required = required.iter().map(|name| (format!("require {name}"), Self::new().require([name])));
+        let excluded = excluded.iter().map(|name| (format!("exclude {name}"), Self::new().exclude([name])));
+        let groups = groups.iter().map(|(name, count)| {
             let range = match (*count.start(), *count.end()) {
                 (least, most) if least == most => least.to_string(),
                 (least, usize::MAX) => format!("{least}.."),
@@ -65,7 +73,7 @@ impl Constraints {
             };
             (format!("group {name}={range}"), Self::new().group(name, count.clone()))
         });
-        let budget = self.budget.map(|budget| (format!("budget {budget}"), Self::new().budget(budget)));
+        let budget = budget.map(|budget| (format!("budget {budget}"), Self::new().budget(budget)));
         required.chain(excluded).chain(groups).chain(budget).collect()
     }
 

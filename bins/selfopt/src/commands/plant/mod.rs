@@ -6,8 +6,6 @@ mod source;
 mod structure;
 mod validate;
 
-use selfopt::plant::{PlantError, PlantErrorKind};
-
 pub(crate) use self::source::PlantSettings;
 use crate::exit::{Exit, Failure};
 
@@ -25,12 +23,6 @@ impl PlantCommand {
             Self::Validate(command) => command.run(),
             Self::Simulate(command) => command.run(),
         }
-    }
-}
-
-impl From<PlantError> for Failure {
-    fn from(error: PlantError) -> Self {
-        if error.kind() == PlantErrorKind::Option { Self::usage(error) } else { Self::new(error) }
     }
 }
 

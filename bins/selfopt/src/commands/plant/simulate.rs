@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use selfopt::plant::{Linearization, SimulateOptions, Structure, simulation_svg};
+use selfopt::internal::jobs::{Finished, Setting, SimulateJob};
+use selfopt::plant::simulation_svg;
 use selfopt::{Format, Render};
 
 use super::number;
@@ -11,6 +12,7 @@ use super::structure::StructureArgs;
 use crate::args::names;
 use crate::exit::{Exit, Failure};
 use crate::output::{self, OutputArgs};
+use crate::progress::Watch;
 
 const EXAMPLES: &str = "\
 The loops and the defaults come from the plant file. Any --step or --random replaces all of the file's.
@@ -19,9 +21,6 @@ Examples:
   selfopt simulate evaporator.toml --subset F2,F100,F200 --plot run.svg -o run.csv
   selfopt simulate evaporator.toml -n 4 --duration 600 --step X1=4.8@60 --random T1=15,5 --noise-interval 1
   selfopt simulate evaporator-cao.toml --gradient --tune economy=-1000";
-
-/// A name, a number, and perhaps a second one.
-type Setting = (String, f64, Option<f64>);
 
 /// Run a nonlinear plant's control loops in time
 #[derive(Debug, clap::Args)]
@@ -91,18 +90,24 @@ impl Simulate {
             }
         }
         let local = self.plant.linearize(false)?;
-        let (structure, exit) = match self.structure.named(&local)? {
-            Some(structure) => (structure, Exit::Done),
-            None => {
-                let found = self.structure.search(&local, 1)?;
-                let best = found.best().ok_or_else(|| Failure::new("the search stopped before it found a subset"))?;
-                if found.status.stopped_early() {
-                    output::note("the search stopped early, so this subset is not proved to be the best");
-                }
-                (Structure::from(best), Exit::after([found.status]))
-            }
+        let watch = Watch::start();
+        let given = |settings: Vec<Setting>| (!settings.is_empty()).then_some(settings);
+        let job = SimulateJob {
+            structure: self.structure.choice(&local.model, &watch)?,
+            duration: self.duration,
+            steps: given(self.step),
+            random: given(self.random),
+            noise: !self.no_noise,
+            noise_interval: self.noise_interval,
+            seed: Some(self.seed),
+            tune: self.tune,
+            samples: Some(self.samples),
+            show: names(&self.show, local.model.measurements()),
+            stop: watch.stop_flag(),
         };
-        let simulation = local.simulate(&structure, &self.options(&local))?;
+        let Finished { result: simulation, ending, notes } = job.run(&local)?;
+        drop(watch);
+        notes.iter().for_each(output::note);
         self.output.show(&simulation, &local.model)?;
         if let Some(path) = &self.o {
             output::write_file(path, simulation.render(&local.model, Format::Csv))?;
@@ -110,24 +115,7 @@ impl Simulate {
         if let Some(path) = &self.plot {
             output::write_file(path, simulation_svg(&simulation))?;
         }
-        Ok(exit)
-    }
-
-    fn options(&self, local: &Linearization) -> SimulateOptions {
-        let shown = names(&self.show, local.model.measurements());
-        let mut options = local.plant().simulation().seed(self.seed).samples(self.samples).show(shown);
-        options.duration = self.duration.or(options.duration);
-        options.noise_interval = self.noise_interval.or(options.noise_interval).filter(|_| !self.no_noise);
-        if !(self.step.is_empty() && self.random.is_empty()) {
-            (options.steps, options.random) = Default::default();
-        }
-        for (name, value, time) in &self.step {
-            options = options.step(name, time.unwrap_or(0.0), *value);
-        }
-        for (name, interval, lag) in &self.random {
-            options = options.random(name, *interval, lag.unwrap_or(0.0));
-        }
-        self.tune.iter().fold(options, |options, (name, gain, integral_time)| options.tune(name, *gain, *integral_time))
+        Exit::after(ending)
     }
 }
 

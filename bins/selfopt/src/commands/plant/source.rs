@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::ValueHint;
 use selfopt::LoadOptions;
 use selfopt::internal::files::{MAX_UNPACKED_BYTES, decode_text, read_text};
+use selfopt::internal::jobs::check_output;
 use selfopt::plant::{Linearization, LinearizeOptions, Plant, is_plant};
 
 use super::assignment;
@@ -76,14 +77,6 @@ impl PlantArgs {
 
     /// Refuses, before any work is done, an output that would replace the plant.
     pub(super) fn check_output(&self, output: Option<&Path>) -> Result<(), Failure> {
-        match output
-            .filter(|output| output.canonicalize().is_ok_and(|o| self.path.canonicalize().is_ok_and(|p| o == p)))
-        {
-            Some(output) => Err(Failure::usage(format!(
-                "{}: it is the plant itself; expected another file to write",
-                output.display()
-            ))),
-            None => Ok(()),
-        }
+        Ok(output.map_or(Ok(()), |output| check_output(&self.path, output, "plant"))?)
     }
 }

@@ -1,7 +1,7 @@
 //! What to hold constant.
 
-use selfopt::plant::{self, Linearization, Structure};
-use selfopt::{SearchOptions, SearchResult};
+use selfopt::Model;
+use selfopt::internal::jobs::StructureChoice;
 
 use crate::args::{CriterionArgs, SearchArgs, names, read_matrix};
 use crate::exit::Failure;
@@ -35,28 +35,12 @@ pub(super) struct StructureArgs {
 }
 
 impl StructureArgs {
-    /// `None` if it is left to a search.
-    pub(super) fn named(&self, local: &Linearization) -> Result<Option<Structure>, Failure> {
-        if self.subset.is_empty() {
-            return Ok(self.gradient.then(Structure::gradient));
-        }
-        let subset = names(&self.subset, local.model.measurements());
-        local.model.indices(&subset).map_err(Failure::usage)?;
-        Ok(Some(match &self.h {
-            Some(h) => Structure::combination(subset, read_matrix("H", h)?),
-            None => plant::structure(local, &subset, self.search.loss.combination)?,
-        }))
-    }
-
-    pub(super) fn options(&self, local: &Linearization) -> SearchOptions {
-        self.question.apply(self.search.options(&local.model))
-    }
-
-    /// Fails if the constraints leave no subset.
-    pub(super) fn search(&self, local: &Linearization, top: usize) -> Result<SearchResult, Failure> {
-        let watch = Watch::start();
-        let found = selfopt::search(&local.model, &self.options(local).top(top).monitor(watch.monitor()))?;
-        found.conflict.as_ref().map_or(Ok(()), |conflict| Err(Failure::new(conflict)))?;
-        Ok(found)
+    pub(super) fn choice(&self, model: &Model, watch: &Watch) -> Result<StructureChoice, Failure> {
+        Ok(StructureChoice {
+            subset: (!self.subset.is_empty()).then(|| names(&self.subset, model.measurements())),
+            h: self.h.as_ref().map(|h| read_matrix("H", h)).transpose()?,
+            gradient: self.gradient,
+            search: self.question.apply(self.search.options(model)).monitor(watch.monitor()),
+        })
     }
 }

@@ -1,8 +1,8 @@
 //! `selfopt validate`.
 
 use selfopt::Uncertainty;
-use selfopt::internal::report::text::list;
-use selfopt::plant::{self, Linearization, Plant, Scenario, ValidateOptions};
+use selfopt::internal::jobs::{ScenarioChoice, ValidateJob};
+use selfopt::plant::{Plant, ValidateOptions};
 
 use super::assignment;
 use super::source::PlantArgs;
@@ -10,6 +10,7 @@ use super::structure::StructureArgs;
 use crate::args::{choice, names};
 use crate::exit::{Exit, Failure};
 use crate::output::OutputArgs;
+use crate::progress::Watch;
 
 const EXAMPLES: &str = "\
 Without --scenario or --monte-carlo, each disturbance and each error goes to both its ends in turn.
@@ -31,7 +32,7 @@ pub(crate) struct Validate {
     structure: StructureArgs,
 
     /// How many of the search's best subsets to rank on the plant
-    #[arg(long, value_name = "K", default_value_t = 5, allow_negative_numbers = true)]
+    #[arg(long, value_name = "K", default_value_t = ValidateJob::TOP, allow_negative_numbers = true)]
     #[arg(conflicts_with_all = ["subset", "gradient"])]
     top: usize,
 
@@ -75,46 +76,31 @@ pub(crate) struct Validate {
 impl Validate {
     pub(crate) fn run(self) -> Result<Exit, Failure> {
         let local = self.plant.linearize(false)?;
-        let options = self.options(&local)?;
-        if let Some(structure) = self.structure.named(&local)? {
-            self.output.show(&local.validate(&structure, &options)?, &local.model)?;
-            return Ok(Exit::Done);
-        }
-        let ranking = plant::rerank(&local, self.structure.search(&local, self.top)?, &options)?;
-        self.output.show(&ranking, &local.model)?;
-        Ok(Exit::after([ranking.search.status]))
-    }
-
-    fn options(&self, local: &Linearization) -> Result<ValidateOptions, Failure> {
-        let (plant, search) = (local.plant(), self.structure.options(local));
-        let mut scenarios = if self.all_scenarios { plant.scenarios().to_vec() } else { Vec::new() };
-        if self.all_scenarios && scenarios.is_empty() {
-            return Err(Failure::usage("all-scenarios: the plant has none; list them under [scenarios]"));
-        }
-        for text in &self.scenario {
-            scenarios.push(scenario(plant, text)?);
-        }
-        let normal = Some(search.uncertainty).filter(|uncertainty| *uncertainty == Uncertainty::Normal);
+        let watch = Watch::start();
         let mut options = ValidateOptions::default()
-            .scenarios(scenarios)
             .seed(self.seed)
-            .distribution(self.distribution.or(normal).unwrap_or(Uncertainty::Box))
             .errors(!self.no_errors)
             .cascades(self.cascade.iter().map(String::as_str))
-            .show(names(&self.show, local.model.measurements()));
-        (options.monte_carlo, options.threads) = (self.monte_carlo, search.threads);
-        Ok(options)
+            .show(names(&self.show, local.model.measurements()))
+            .cancel(watch.stop_flag());
+        options.monte_carlo = self.monte_carlo;
+        let job = ValidateJob {
+            structure: self.structure.choice(&local.model, &watch)?,
+            top: self.top,
+            all_scenarios: self.all_scenarios,
+            scenarios: self.scenario.into_iter().map(|text| scenario(local.plant(), text)).collect(),
+            distribution: self.distribution,
+            options,
+        };
+        let finished = job.run(&local)?;
+        drop(watch);
+        self.output.show(&*finished.result, &local.model)?;
+        Exit::after(finished.ending)
     }
 }
 
-fn scenario(plant: &Plant, text: &str) -> Result<Scenario, Failure> {
-    if let Some(known) = plant.scenarios().iter().find(|scenario| scenario.name == text) {
-        return Ok(known.clone());
-    }
-    let values = text.split(',').map(assignment).collect::<Result<Vec<_>, _>>().map_err(|_| {
-        let known: Vec<String> = plant.scenarios().iter().map(|scenario| format!("{:?}", scenario.name)).collect();
-        let known = if known.is_empty() { String::new() } else { format!(", or one of {}", list(&known)) };
-        Failure::usage(format!("scenario: found {text:?}; expected values such as X1=5.1,error:F3=0.2{known}"))
-    })?;
-    Ok(values.into_iter().fold(Scenario::new(text), |scenario, (name, value)| scenario.set(name, value)))
+/// A name of the file's stays a name, even if it looks like values.
+fn scenario(plant: &Plant, name: String) -> ScenarioChoice {
+    let values = name.split(',').map(assignment).collect::<Result<_, _>>().ok();
+    ScenarioChoice { values: values.filter(|_| plant.scenarios().iter().all(|known| known.name != name)), name }
 }

@@ -17,8 +17,8 @@ const ROW: f64 = 17.0;
 const LONGEST_NAME: f64 = 190.0;
 const PALE: &str = r#" fill-opacity="0.4""#;
 
-pub(super) fn section(model: &Model, curves: &[Curve]) -> Option<Section> {
-    let results = || curves.iter().flat_map(|curve| &curve.sizes);
+pub(super) fn section(model: &Model, curves: &[Curve], most_bytes: usize) -> Option<Section> {
+    let results = || curves.iter().flat_map(|curve| &curve.sizes).filter(|result| result.was_reached());
     let mut chosen = vec![false; model.ny()];
     results().filter_map(SearchResult::best).flat_map(|best| &best.indices).for_each(|&i| chosen[i] = true);
     let rows: Vec<usize> = (0..model.ny()).filter(|&i| chosen[i] || model.ny() <= MOST_ROWS).collect();
@@ -34,8 +34,13 @@ pub(super) fn section(model: &Model, curves: &[Curve]) -> Option<Section> {
         text += &format!(" Left out: {} never chosen.", counted((model.ny() - rows.len()) as u64, "measurement"));
     }
     let blocks = rows.chunks(rows.len().div_ceil(rows.len().div_ceil(MOST_ROWS)));
-    let section = Section::new("Which sensors are chosen").paragraph(text);
-    Some(blocks.fold(section, |section, rows| section.picture(&block(model, curves, &columns, rows))))
+    let section = Section::new("Which sensors are chosen");
+    let grid = blocks.map(|rows| block(model, curves, &columns, rows));
+    let grid = grid.fold(section.clone().paragraph(text), |grid, block| grid.picture(&block));
+    Some(match grid.render().len() <= most_bytes {
+        true => grid,
+        false => section.paragraph("To keep this file small, the grid is left out. With --sizes it is drawn."),
+    })
 }
 
 fn block(model: &Model, curves: &[Curve], columns: &Columns, rows: &[usize]) -> String {

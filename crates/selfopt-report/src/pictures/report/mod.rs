@@ -16,7 +16,7 @@ use self::section::paragraph;
 use super::canvas::escape;
 use super::curve_svg;
 use super::loss_curve::divides_by_size;
-use crate::render::wording::BALL_AVERAGE_CAVEAT;
+use crate::render::wording::{BALL_AVERAGE_CAVEAT, unreached_sizes};
 use crate::text::counted;
 
 /// A report on the curves of one model: the losses, which sensors are chosen, where the loss comes
@@ -29,6 +29,7 @@ pub struct HtmlReport<'a> {
     title: String,
     notes: Vec<String>,
     sections: Vec<Section>,
+    most_bytes: usize,
 }
 
 /// What is known about one subset size.
@@ -43,7 +44,7 @@ struct Size<'a> {
 impl<'a> HtmlReport<'a> {
     /// A report on `curves`, one for each criterion, which must have been computed from `model`.
     pub fn new(model: &'a Model, curves: &'a [Curve]) -> Self {
-        Self { model, curves, title: String::new(), notes: Vec::new(), sections: Vec::new() }
+        Self { model, curves, title: String::new(), notes: Vec::new(), sections: Vec::new(), most_bytes: usize::MAX }
     }
 
     /// Names the plant in the heading.
@@ -63,6 +64,12 @@ impl<'a> HtmlReport<'a> {
         self
     }
 
+    /// Keeps the file under this size, by leaving out the subsets of the larger sizes and, if that
+    /// is not enough, the grid of sensors. The report says what is left out.
+    pub fn most_bytes(self, most_bytes: usize) -> Self {
+        Self { most_bytes, ..self }
+    }
+
     /// The whole HTML file.
     pub fn render(&self) -> String {
         let sizes = self.sizes();
@@ -71,22 +78,24 @@ impl<'a> HtmlReport<'a> {
             losses = losses.markup(&paragraph("aside", BALL_AVERAGE_CAVEAT));
         }
         let mut sections = vec![losses];
-        sections.extend(choices::section(self.model, self.curves));
+        sections.extend(choices::section(self.model, self.curves, self.most_bytes / 2));
         sections.extend(shares::section(&sizes));
         sections.extend(self.sections.iter().cloned());
-        sections.push(subsets::section(self.model, &sizes));
+        let body = self.introduction(&sizes) + &sections.iter().map(Section::render).collect::<String>();
+        let room = self.most_bytes.saturating_sub(self.page(&body).len());
+        self.page(&(body + &subsets::section(self.model, &sizes, room).render()))
+    }
 
+    fn page(&self, body: &str) -> String {
         let title =
             escape(&format!("Measurement selection{}{}", if self.title.is_empty() { "" } else { ": " }, self.title));
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{title}</title>\n\
-             <style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{}{}<footer>Made with selfopt {}.</footer>\n\
+             <style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}<footer>Made with selfopt {}.</footer>\n\
              </body>\n</html>\n",
             include_str!("style.css"),
-            self.introduction(&sizes),
-            sections.iter().map(Section::render).collect::<String>(),
             env!("CARGO_PKG_VERSION"),
         )
     }
@@ -97,7 +106,9 @@ impl<'a> HtmlReport<'a> {
 
     fn sizes(&self) -> Vec<Size<'a>> {
         let mut by_size = BTreeMap::<usize, Vec<&SearchResult>>::new();
-        self.results().for_each(|result| by_size.entry(result.n).or_default().push(result));
+        self.results()
+            .filter(|result| result.was_reached())
+            .for_each(|result| by_size.entry(result.n).or_default().push(result));
         let size = |(n, results): (usize, Vec<&'a SearchResult>)| {
             let best = results.iter().find_map(|result| {
                 let best = result.best()?;
@@ -129,6 +140,10 @@ impl<'a> HtmlReport<'a> {
             );
         }
         html.extend(self.notes.iter().map(|note| paragraph("", note)));
+        let unreached = unreached_sizes(self.results());
+        if let Some(sizes) = &unreached {
+            html += &paragraph("warning", &format!("Not reached before the search stopped: n = {sizes}."));
+        }
         let unproved =
             sizes.iter().filter(|size| size.results.iter().any(|result| result.status.stopped_early())).count();
         if unproved > 0 {
@@ -139,6 +154,8 @@ impl<'a> HtmlReport<'a> {
             html + &paragraph("warning", &warning)
         } else if self.results().any(|result| result.best().is_some()) {
             html + &paragraph("", "The subsets listed are proved best for the local model.")
+        } else if unreached.is_some() {
+            html
         } else {
             html + &paragraph("warning", "No size has a feasible subset.")
         }

@@ -19,7 +19,11 @@ const MOST_COEFFICIENTS: usize = 600;
 
 const SOURCES_SHOWN: usize = 4;
 
-pub(super) fn section(model: &Model, sizes: &[Size<'_>]) -> Section {
+/// Enough for the sentence on the sizes that are left out.
+const CLOSING_BYTES: usize = 200;
+
+/// Lists the sizes that fit in `room` bytes.
+pub(super) fn section(model: &Model, sizes: &[Size<'_>], room: usize) -> Section {
     let mut text = "Each subset has one controlled variable c for each input, to be held at its setpoint.".to_owned();
     let data = model.data();
     if !data.measured_disturbances.is_empty() && (data.nominal_y.is_none() || data.nominal_d.is_none()) {
@@ -28,8 +32,19 @@ pub(super) fn section(model: &Model, sizes: &[Size<'_>]) -> Section {
     if sizes.len() > OPEN_SIZES {
         text += " The larger sizes are folded: open one to read it or to have it printed.";
     }
-    let section = Section::new("The best subsets of each size").paragraph(text);
-    sizes.iter().enumerate().fold(section, |section, (i, size)| section.markup(&details(model, size, i < OPEN_SIZES)))
+    let mut section = Section::new("The best subsets of each size").paragraph(text);
+    let mut bytes = section.render().len() + CLOSING_BYTES;
+    for (position, size) in sizes.iter().enumerate() {
+        let html = details(model, size, position < OPEN_SIZES);
+        bytes += html.len();
+        if bytes > room {
+            let rest = format!("{}..{}", size.n, sizes[sizes.len() - 1].n);
+            return section
+                .paragraph(format!("To keep this file small, the rest are left out: --sizes {rest} lists them."));
+        }
+        section = section.markup(&html);
+    }
+    section
 }
 
 fn details(model: &Model, size: &Size<'_>, open: bool) -> String {

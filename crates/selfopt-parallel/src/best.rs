@@ -1,0 +1,21 @@
+//! The best subsets of one size, or why there are none.
+
+use std::time::Instant;
+
+use selfopt_loss::Model;
+
+use crate::conflict::explain_conflict;
+use crate::question::Question;
+use crate::search::{Goal, answer};
+use crate::{SearchError, SearchOptions, SearchResult, Status};
+
+/// Finds the best subsets of one size, and proves them best.
+pub fn search(model: &Model, options: &SearchOptions) -> Result<SearchResult, SearchError> {
+    let started = Instant::now();
+    let question = Question::new(model, options)?;
+    let mut result = answer(&question, Goal::best(options), started);
+    if result.status == Status::Infeasible {
+        result.conflict = Some(explain_conflict(&question, started));
+    }
+    Ok(result)
+}

@@ -1,0 +1,73 @@
+//! How a job ends.
+
+use std::sync::Arc;
+
+use crate::{Curve, Error, Render, Status};
+
+/// A result of any kind.
+pub type Printable = Arc<dyn Render + Send + Sync>;
+
+/// How much of what was asked a result holds.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Ending {
+    Done,
+    /// The result is the best so far.
+    StoppedEarly,
+    /// No subset meets the constraints, and the result says why.
+    Infeasible,
+    /// The result is worth keeping, but this sentence says what it lacks.
+    Failed(String),
+}
+
+impl Ending {
+    /// Several searches are infeasible only if each of them is.
+    pub fn after(statuses: impl IntoIterator<Item = Status>) -> Self {
+        let statuses: Vec<Status> = statuses.into_iter().collect();
+        match statuses.iter().any(|status| status.stopped_early()) {
+            true => Self::StoppedEarly,
+            false if statuses.contains(&Status::Optimal) => Self::Done,
+            false => Self::Infeasible,
+        }
+    }
+
+    pub(super) fn of_curves(curves: &[Curve]) -> Self {
+        Self::after(curves.iter().flat_map(|curve| &curve.sizes).map(|result| result.status))
+    }
+}
+
+/// A job that has a result.
+#[derive(Debug)]
+pub struct Finished<R> {
+    pub result: R,
+    pub ending: Ending,
+    /// Sentences for the user that the result does not hold.
+    pub notes: Vec<String>,
+}
+
+impl<R> Finished<R> {
+    pub(crate) fn new(result: R, ending: Ending) -> Self {
+        Self { result, ending, notes: Vec::new() }
+    }
+}
+
+/// Why a job has no result.
+#[derive(Debug, thiserror::Error)]
+pub enum JobError {
+    /// The settings cannot be used.
+    #[error("{0}")]
+    Usage(String),
+    /// The work came to nothing.
+    #[error("{0}")]
+    Failed(String),
+    #[error(transparent)]
+    Library(Error),
+    /// An [`Engine`](super::Engine)'s own error, on its way back to the front that supplied it.
+    #[error(transparent)]
+    Engine(Box<dyn std::error::Error + Send + Sync>),
+}
+
+impl<E: Into<Error>> From<E> for JobError {
+    fn from(error: E) -> Self {
+        Self::Library(error.into())
+    }
+}

@@ -1,0 +1,27 @@
+//! What each command does, decided once for the command line and for Python.
+//!
+//! A job is a struct of plain settings with a `run`. A front fills it in, and shows what comes back.
+
+#![allow(missing_docs, reason = "the fronts alone use these, and their fields are named for the options")]
+
+mod curve;
+mod ending;
+mod output;
+mod report;
+mod runner;
+mod search;
+mod simulate;
+mod span;
+mod structure;
+mod validate;
+
+pub use self::curve::{CurveJob, parse_criteria};
+pub use self::ending::{Ending, Finished, JobError, Printable};
+pub use self::output::check_output;
+pub use self::report::{Report, ReportJob};
+pub use self::runner::{Engine, Runner};
+pub use self::search::SearchJob;
+pub use self::simulate::{Setting, SimulateJob};
+pub use self::span::Span;
+pub use self::structure::StructureChoice;
+pub use self::validate::{ScenarioChoice, ValidateJob};

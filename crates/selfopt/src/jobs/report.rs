@@ -1,0 +1,102 @@
+//! The curves, and a plant's validation, as one page.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use selfopt_search::Rules;
+
+use super::{CurveJob, Ending, Finished, JobError, Span};
+use crate::plant::{Linearization, report_options, validation_section_and_cut};
+use crate::{Curve, Error, Model, Section, report};
+
+/// By default a report has every size if there are no more than this, and otherwise the [`SMALLEST_SIZES`].
+const EVERY_SIZE_UP_TO: usize = 150;
+const SMALLEST_SIZES: usize = 50;
+
+/// The limit on a report whose sizes were left to the default.
+const MOST_BYTES: usize = 1_000_000;
+
+/// `selfopt report`.
+pub struct ReportJob {
+    /// Their time limit covers the validation too.
+    pub curves: CurveJob,
+    pub title: String,
+    /// When the time limit began to count.
+    pub started: Instant,
+    /// Cuts the validation short, as the curves' monitor does the searches.
+    pub cancel: Arc<AtomicBool>,
+}
+
+/// A page, and the curves that it shows.
+pub struct Report {
+    pub curves: Vec<Curve>,
+    pub html: String,
+}
+
+impl ReportJob {
+    /// How many subsets of each size a report lists by default.
+    pub const TOP: usize = 3;
+
+    /// `plant` is the plant behind `model`, if there is one.
+    pub fn run(&self, model: &Model, plant: Option<&Linearization>) -> Result<Finished<Report>, JobError> {
+        let CurveJob { options, sizes: given, runner, .. } = &self.curves;
+        let (asked, by_default) = (given.within(model.nu()..=model.ny()), *given == Span::default());
+        let sizes = if by_default { self.default_sizes(model) } else { asked.clone() };
+        let mut searches = options.clone();
+        // The validation gets half the time, and whatever the searches leave.
+        let share = if plant.is_some() { 2 } else { 1 };
+        searches.time_limit = options.time_limit.map(|limit| limit.saturating_sub(self.started.elapsed()) / share);
+        let curves =
+            runner.curves(model, (asked.clone(), sizes.clone()), &self.curves.searched_criteria(), &searches)?;
+
+        let (mut page, mut ending) = (report(model, &curves, options).title(&self.title), Ending::of_curves(&curves));
+        let mut notes = Vec::new();
+        match ending {
+            Ending::StoppedEarly => notes.push("some sizes are not proved; the report shows their gaps".into()),
+            Ending::Infeasible => {
+                notes.push("no size has a subset that meets the constraints; the report says why".into())
+            }
+            _ => {}
+        }
+        if sizes != asked {
+            let covered =
+                format!("sizes {} to {} of {}; --sizes chooses others", sizes.start(), sizes.end(), model.ny());
+            page = page.note(format!("This report covers {covered}."));
+            notes.push(format!("the report covers {covered}"));
+        }
+        // The curves are worth keeping, whatever becomes of the validation.
+        match plant.filter(|_| ending != Ending::Infeasible).map(|plant| self.validate(plant, &curves)) {
+            None => {}
+            Some(Ok((section, false))) => page = page.section(section),
+            Some(Ok((section, true))) => {
+                (page, ending) = (page.section(section), Ending::StoppedEarly);
+                notes.push("the validation was cut short; the report says how far it got".into());
+            }
+            Some(Err(error)) => {
+                page = page.note(format!("Not validated on the plant: {error}."));
+                ending = Ending::Failed(format!("the report has no validation: {error}"));
+            }
+        }
+        let html = if by_default { page.most_bytes(MOST_BYTES) } else { page }.render();
+        Ok(Finished { result: Report { curves, html }, ending, notes })
+    }
+
+    fn default_sizes(&self, model: &Model) -> RangeInclusive<usize> {
+        // The sizes that are too small for the constraints do not count. The search refuses bad constraints.
+        let demanded = Rules::new(model, &self.curves.options.constraints).map_or(0, |rules| {
+            rules.groups.iter().map(|group| group.least).fold(rules.required.len(), usize::saturating_add)
+        });
+        let first = demanded.clamp(model.nu(), model.ny());
+        model.nu()..=if model.ny() - first < EVERY_SIZE_UP_TO { model.ny() } else { first + SMALLEST_SIZES - 1 }
+    }
+
+    fn validate(&self, plant: &Linearization, curves: &[Curve]) -> Result<(Section, bool), Error> {
+        let searches = &self.curves.options;
+        let mut options = report_options(plant.plant()).cancel(self.cancel.clone());
+        options.threads = searches.threads;
+        options.deadline = searches.time_limit.and_then(|limit| self.started.checked_add(limit));
+        validation_section_and_cut(plant, curves, &options)
+    }
+}

@@ -1,0 +1,44 @@
+//! Where searches run, and whether they save their progress.
+
+use std::ops::RangeInclusive;
+
+use super::JobError;
+use crate::curves::curves_by;
+use crate::{Checkpoint, Criterion, Curve, Model, SearchOptions, SearchResult, search};
+
+/// Stands in for [`search`], as a cluster does. It must honour the options' `time_limit`, `resume` and `monitor`.
+pub type Engine = Box<dyn Fn(&Model, &SearchOptions) -> Result<SearchResult, JobError> + Send + Sync>;
+
+/// By default on this machine, without saving.
+#[derive(Default)]
+pub struct Runner {
+    pub checkpoint: Option<Checkpoint>,
+    pub engine: Option<Engine>,
+}
+
+impl Runner {
+    pub(super) fn search(&self, model: &Model, options: &SearchOptions) -> Result<SearchResult, JobError> {
+        let Some(file) = &self.checkpoint else { return self.run(model, options) };
+        let n = options.n.unwrap_or(model.nu());
+        file.open(model, n..=n, &[options.criterion], options)?.search_by(options, |slice| self.run(model, slice))
+    }
+
+    /// The checkpoint belongs to the sizes that were `asked` for, of which `sizes` are searched.
+    pub(super) fn curves(
+        &self,
+        model: &Model,
+        (asked, sizes): (RangeInclusive<usize>, RangeInclusive<usize>),
+        criteria: &[Criterion],
+        options: &SearchOptions,
+    ) -> Result<Vec<Curve>, JobError> {
+        let session = self.checkpoint.as_ref().map(|file| file.open(model, asked, criteria, options)).transpose()?;
+        curves_by(model, sizes, criteria, options, session, |slice| self.run(model, slice))
+    }
+
+    fn run(&self, model: &Model, options: &SearchOptions) -> Result<SearchResult, JobError> {
+        match &self.engine {
+            Some(engine) => engine(model, options),
+            None => Ok(search(model, options)?),
+        }
+    }
+}

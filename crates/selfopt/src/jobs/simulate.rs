@@ -1,0 +1,66 @@
+//! The closed loop in time: the plant file's experiment, with the user's changes.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::{Ending, Finished, JobError, StructureChoice};
+use crate::plant::{Linearization, Plant, SimulateOptions, Simulation, Structure};
+
+/// A name, a number, and perhaps a second one.
+pub type Setting = (String, f64, Option<f64>);
+
+/// `selfopt simulate`. What is `None` comes from the plant file.
+pub struct SimulateJob {
+    pub structure: StructureChoice,
+    pub duration: Option<f64>,
+    /// A disturbance, its value and the time, by default 0. These or `random` replace both of the file's.
+    pub steps: Option<Vec<Setting>>,
+    /// A disturbance, the interval between draws and the lag, by default 0.
+    pub random: Option<Vec<Setting>>,
+    /// False leaves out all noise.
+    pub noise: bool,
+    pub noise_interval: Option<f64>,
+    pub seed: Option<u64>,
+    /// A loop, its gain and its integral time.
+    pub tune: Vec<Setting>,
+    pub samples: Option<usize>,
+    pub show: Vec<String>,
+    /// Ends the simulation with an error.
+    pub stop: Arc<AtomicBool>,
+}
+
+impl SimulateJob {
+    pub fn run(&self, local: &Linearization) -> Result<Finished<Simulation>, JobError> {
+        let (structure, ending) = match self.structure.named(local)? {
+            Some(structure) => (structure, Ending::Done),
+            None => {
+                let found = self.structure.search(local, 1)?;
+                let none = || JobError::Failed("the search stopped before it found a subset".into());
+                (Structure::from(found.best().ok_or_else(none)?), Ending::after([found.status]))
+            }
+        };
+        let mut finished = Finished::new(local.simulate(&structure, &self.options(local.plant()))?, ending);
+        if finished.ending == Ending::StoppedEarly {
+            finished.notes.push("the search stopped early, so this subset is not proved to be the best".into());
+        }
+        Ok(finished)
+    }
+
+    fn options(&self, plant: &Plant) -> SimulateOptions {
+        let mut options = plant.simulation().show(self.show.clone()).stop(self.stop.clone());
+        options.duration = self.duration.or(options.duration);
+        options.noise_interval = self.noise_interval.or(options.noise_interval).filter(|_| self.noise);
+        options.seed = self.seed.unwrap_or(options.seed);
+        options.samples = self.samples.unwrap_or(options.samples);
+        if self.steps.is_some() || self.random.is_some() {
+            (options.steps, options.random) = Default::default();
+        }
+        for (name, value, time) in self.steps.iter().flatten() {
+            options = options.step(name, time.unwrap_or(0.0), *value);
+        }
+        for (name, interval, lag) in self.random.iter().flatten() {
+            options = options.random(name, *interval, lag.unwrap_or(0.0));
+        }
+        self.tune.iter().fold(options, |options, (name, gain, integral_time)| options.tune(name, *gain, *integral_time))
+    }
+}
