@@ -6,7 +6,7 @@
 use std::hint::black_box;
 
 use criterion::{BenchmarkId, Criterion as Bench, Throughput};
-use selfopt::internal::loss::kernel::{Evaluator, Objective};
+use selfopt::internal::loss::kernel::Objective;
 use selfopt::{Criterion, Generator, Model, SearchOptions, Uncertainty, search};
 use selfopt_search::InstructionSet;
 use selfopt_search::probes::{PEAK_OPERATIONS, Sweeps, peak};
@@ -39,9 +39,8 @@ fn losses_and_searches(bench: &mut Bench) {
     for criterion in [Criterion::Average, Criterion::Worst] {
         let mut group = bench.benchmark_group(criterion.to_string());
         let (objective, subset) = (objective([40, 15, 5], criterion), Vec::from_iter(0..20));
-        let mut evaluator = Evaluator::new(&objective.design);
         group.bench_function("evaluate", |bencher| {
-            bencher.iter(|| evaluator.value(black_box(&subset), objective.measure));
+            bencher.iter(|| objective.design.value(black_box(&subset), objective.measure));
         });
         for (sizes @ [ny, nu, nd], n) in [([10, 2, 3], 3), ([60, 10, 5], 10), ([100, 5, 5], 20)] {
             let (model, options) = (plant(sizes), SearchOptions::new().n(n).criterion(criterion).threads(1));

@@ -32,6 +32,8 @@ class Selection(Record):
     worst_loss: float
     score: float
     cost: float | None
+    input_rounding: float | None
+    h_rounding: float | None
     H: Array
     controlled_variables: list[ControlledVariable]
 

@@ -5,16 +5,20 @@
 //! products hold 1% impurity at the optimum, and the cost is the sum of their squared relative
 //! deviations from that. The inputs are reflux and boil-up.
 
-use ndarray::{Array1, Array2, Axis, array, s, stack};
+use ndarray::{Array1, Array2, Axis, s, stack};
 use selfopt_loss::ModelData;
 
 /// A shorter column is so volatile that it would need no reflux.
 pub(crate) const MIN_STAGES: usize = 5;
 
-const IMPURITY: f64 = 0.01;
+pub(crate) const IMPURITY: f64 = 0.01;
 
 /// The difference between the two boiling points, in degrees. Temperature is linear in composition.
-const BOILING_RANGE: f64 = 10.0;
+pub(crate) const BOILING_RANGE: f64 = 10.0;
+pub(crate) const THERMOMETER_ERROR: f64 = 0.5;
+
+/// Of F, zF and qF.
+pub(crate) const DISTURBANCE_SIZES: [f64; 3] = [0.2, 0.1, 0.1];
 
 /// The streams, for a feed of 1. The balances are linear in them.
 #[derive(Clone, Copy)]
@@ -153,12 +157,21 @@ impl Column {
     }
 }
 
-pub(crate) fn linearised(stages: usize) -> ModelData {
+/// How each stage's composition moves with L, V, F, zF and qF.
+pub(crate) fn composition_gains(stages: usize) -> Array2<f64> {
     let column = Column::new(stages);
     let (flows, x) = column.steady_state();
     let responses = CHANGES.map(|change| column.response(&x, flows, change));
-    let gains: Array2<f64> =
-        stack(Axis(1), &responses.each_ref().map(|response| response.view())).expect("equal lengths");
+    stack(Axis(1), &responses.each_ref().map(|response| response.view())).expect("equal lengths")
+}
+
+/// How the distillate's flow moves with them.
+pub(crate) fn distillate_gains() -> Array1<f64> {
+    CHANGES.into_iter().map(Flows::distillate).collect()
+}
+
+pub(crate) fn linearised(stages: usize) -> ModelData {
+    let gains = composition_gains(stages);
     let products = gains.select(Axis(0), &[0, stages - 1]) / IMPURITY;
     let hessian = products.t().dot(&products) * 2.0;
     let temperatures = gains * -BOILING_RANGE;
@@ -171,8 +184,8 @@ pub(crate) fn linearised(stages: usize) -> ModelData {
     data.gyd = Some(temperatures.slice(s![.., 2..]).to_owned());
     data.juu = Some(hessian.slice(s![..2, ..2]).to_owned());
     data.jud = Some(hessian.slice(s![..2, 2..]).to_owned());
-    data.wd = Some(array![0.2, 0.1, 0.1].into());
-    data.wn = Some(Array1::from_elem(stages, 0.5).into());
+    data.wd = Some(DISTURBANCE_SIZES.to_vec().into());
+    data.wn = Some(Array1::from_elem(stages, THERMOMETER_ERROR).into());
     data
 }
 

@@ -7,9 +7,13 @@ use rand_chacha::ChaCha8Rng;
 use selfopt_loss::{ModelData, ModelError};
 
 use crate::random::{RandomPlant, normal};
+use crate::structure;
 
 /// Correlated noise needs an ny x ny matrix, and acts like as many more disturbances.
 const MAX_CORRELATED: usize = 200;
+
+/// A seed picks among the first flaws alone, so that it gives the same plant in every release.
+const SEEDED_FLAWS: usize = 7;
 
 /// One thing that makes a plant ill-conditioned.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -29,13 +33,29 @@ pub enum Flaw {
     MixedUnits,
     /// Neighbouring sensors share their errors.
     CorrelatedNoise,
+    /// Most sensors feel the inputs only as a simulator's rounding does: 1e-8 to 1e-17 of the others.
+    FaintGains,
+    /// Some sensors are very accurate, and their optimal values do not move with the disturbances.
+    ImmuneSensors,
+    /// The cost's curvatures spread over six to twelve decades.
+    IllConditionedJuu,
+    /// The gains are smooth profiles, so that neighbours say almost the same.
+    SmoothFields,
+    /// Sensors repeat others to between four and fifteen digits.
+    NearTwins,
+    /// Separate units, with exact zeros between them.
+    SparseBlocks,
+    /// Some sensors are exact sums or differences of others.
+    MassBalances,
 }
 
 selfopt_loss::named_choices!(
     Flaw, "flaw",
     MixedNoise => "mixed-noise", TinyNoise => "tiny-noise", PerfectSensors => "perfect-sensors",
     NearlyParallel => "nearly-parallel", DeadSensors => "dead-sensors", MixedUnits => "mixed-units",
-    CorrelatedNoise => "correlated-noise",
+    CorrelatedNoise => "correlated-noise", FaintGains => "faint-gains", ImmuneSensors => "immune-sensors",
+    IllConditionedJuu => "ill-conditioned-juu", SmoothFields => "smooth-fields", NearTwins => "near-twins",
+    SparseBlocks => "sparse-blocks", MassBalances => "mass-balances",
 );
 
 pub(crate) fn spoil(mut plant: RandomPlant, asked: &[Flaw], rng: &mut ChaCha8Rng) -> Result<ModelData, ModelError> {
@@ -49,12 +69,23 @@ pub(crate) fn spoil(mut plant: RandomPlant, asked: &[Flaw], rng: &mut ChaCha8Rng
     }
     let mut flaws = asked.to_vec();
     if flaws.is_empty() {
-        let choices: Vec<Flaw> = Flaw::ALL.iter().copied().filter(possible).collect();
+        let choices: Vec<Flaw> = Flaw::ALL[..SEEDED_FLAWS].iter().copied().filter(possible).collect();
         let count = rng.random_range(1..=3_u32) as usize;
         flaws.extend(choices.choose_multiple(rng, count));
     }
     let has = |flaw| flaws.contains(&flaw);
 
+    type Change = fn(&mut RandomPlant, &mut ChaCha8Rng);
+    let structures: [(Flaw, Change); 7] = [
+        (Flaw::SmoothFields, structure::smooth),
+        (Flaw::SparseBlocks, structure::split_into_blocks),
+        (Flaw::MassBalances, structure::add_balances),
+        (Flaw::NearTwins, structure::nearly_repeat),
+        (Flaw::FaintGains, structure::fade_gains),
+        (Flaw::ImmuneSensors, structure::make_immune),
+        (Flaw::IllConditionedJuu, structure::flatten_cost),
+    ];
+    structures.into_iter().filter(|(flaw, _)| has(*flaw)).for_each(|(_, change)| change(&mut plant, rng));
     if has(Flaw::MixedNoise) {
         plant.wn.mapv_inplace(|error| error * decades(-6.0, 2.0, rng));
     }
@@ -85,12 +116,12 @@ pub(crate) fn spoil(mut plant: RandomPlant, asked: &[Flaw], rng: &mut ChaCha8Rng
     Ok(data)
 }
 
-fn decades(lowest: f64, highest: f64, rng: &mut ChaCha8Rng) -> f64 {
+pub(crate) fn decades(lowest: f64, highest: f64, rng: &mut ChaCha8Rng) -> f64 {
     10_f64.powf(rng.random_range(lowest..highest))
 }
 
 /// One to `most` distinct sensors; none if `most` is 0.
-fn some_sensors(ny: usize, most: usize, rng: &mut ChaCha8Rng) -> Vec<usize> {
+pub(crate) fn some_sensors(ny: usize, most: usize, rng: &mut ChaCha8Rng) -> Vec<usize> {
     let mut sensors: Vec<usize> = (0..ny).collect();
     sensors.shuffle(rng);
     sensors.truncate(rng.random_range(most.min(1)..=most));

@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use selfopt_loss::{MAX_INPUTS_AND_DISTURBANCES, MAX_MEASUREMENTS, Model, ModelData, ModelError};
 
 use crate::random::RandomPlant;
-use crate::{Flaw, column, evaporator, flaws};
+use crate::{Flaw, column, evaporator, field, flaws, train};
 
 /// The most gains that a generated plant may hold: 256 MB of them.
 const MAX_GAINS: usize = 32_000_000;
@@ -18,6 +18,9 @@ enum Family {
     IllConditioned { ny: usize, nu: usize, nd: usize, flaws: Vec<Flaw> },
     Twins { distinct: usize, copies: usize, nu: usize, nd: usize },
     Column { stages: usize },
+    Tube { ny: usize, nu: usize, nd: usize },
+    Plate { ny: usize, nu: usize, nd: usize },
+    Train { columns: usize, stages: usize },
     Evaporator,
 }
 
@@ -68,6 +71,21 @@ impl Generator {
         Self::of(Family::Column { stages })
     }
 
+    /// A tubular reactor with `nu` cooling zones, `nd` hot spots, and `ny` thermometers along its length.
+    pub fn tube(ny: usize, nu: usize, nd: usize) -> Self {
+        Self::of(Family::Tube { ny, nu, nd })
+    }
+
+    /// A square plate with `nu` heaters, `nd` draughts, and `ny` thermometers on a grid.
+    pub fn plate(ny: usize, nu: usize, nd: usize) -> Self {
+        Self::of(Family::Plate { ny, nu, nd })
+    }
+
+    /// Distillation columns in series, of about `stages` stages each, with a thermometer on every stage.
+    pub fn train(columns: usize, stages: usize) -> Self {
+        Self::of(Family::Train { columns, stages })
+    }
+
     /// The forced-circulation evaporator, with the matrices printed by Kariwala, Cao and Janardhanan (2008).
     pub fn evaporator() -> Self {
         Self::of(Family::Evaporator)
@@ -111,6 +129,20 @@ impl Generator {
             Family::Column { stages } => {
                 check_range("stages", stages, column::MIN_STAGES, MAX_MEASUREMENTS)?;
                 column::linearised(stages)
+            }
+            Family::Tube { ny, nu, nd } => {
+                check_sizes("ny", ny, nu, nd)?;
+                field::tube(ny, nu, nd, &mut rng)
+            }
+            Family::Plate { ny, nu, nd } => {
+                check_sizes("ny", ny, nu, nd)?;
+                field::plate(ny, nu, nd, &mut rng)
+            }
+            Family::Train { columns, stages } => {
+                check_range("columns", columns, 1, MAX_INPUTS_AND_DISTURBANCES / 5)?;
+                let most_stages = MAX_MEASUREMENTS.min(MAX_GAINS / (5 * columns)) / columns * 4 / 5;
+                check_range("stages", stages, column::MIN_STAGES, most_stages)?;
+                train::linearised(columns, stages, &mut rng)
             }
             Family::Evaporator => evaporator::printed(),
         };
@@ -162,6 +194,9 @@ impl fmt::Display for Generator {
                 write!(f, "twins --distinct {distinct} --copies {copies} --nu {nu} --nd {nd}")?;
             }
             Family::Column { stages } => write!(f, "column --stages {stages}")?,
+            Family::Tube { ny, nu, nd } => write!(f, "tube --ny {ny} --nu {nu} --nd {nd}")?,
+            Family::Plate { ny, nu, nd } => write!(f, "plate --ny {ny} --nu {nu} --nd {nd}")?,
+            Family::Train { columns, stages } => write!(f, "train --columns {columns} --stages {stages}")?,
             Family::Evaporator => write!(f, "evaporator")?,
         }
         if self.prices {

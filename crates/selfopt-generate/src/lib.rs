@@ -4,9 +4,12 @@
 
 mod column;
 mod evaporator;
+mod field;
 mod flaws;
 mod generator;
 mod random;
+mod structure;
+mod train;
 
 pub use flaws::Flaw;
 pub use generator::Generator;

@@ -23,13 +23,6 @@ pub(crate) fn solve_rows(lower: ArrayView2<'_, f64>, rows: ArrayView2<'_, f64>) 
     from_faer(solved.transpose())
 }
 
-/// `rows L^-1`.
-pub(crate) fn solve_rows_transposed(lower: ArrayView2<'_, f64>, rows: ArrayView2<'_, f64>) -> Array2<f64> {
-    let mut solved = to_faer(rows.t());
-    to_faer(lower.t()).solve_upper_triangular_in_place(solved.as_mut());
-    from_faer(solved.transpose())
-}
-
 /// `matrix = u diag(values) v'`, thin, with the values in falling order.
 pub(crate) struct Svd {
     pub u: Array2<f64>,
@@ -49,5 +42,18 @@ pub(crate) fn svd(matrix: ArrayView2<'_, f64>) -> Option<Svd> {
 
 /// The Euclidean length, safe from overflow and underflow.
 pub(crate) fn length<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
-    values.into_iter().fold(0.0, |sum: f64, value| sum.hypot(*value))
+    let (mut unit, mut squared) = (0.0, 0.0);
+    for size in values.into_iter().map(|value| value.abs()).filter(|size| *size != 0.0) {
+        if size > unit {
+            (squared, unit) = (squared * (unit / size) * (unit / size), size);
+        }
+        squared += (size / unit) * (size / unit);
+    }
+    unit * f64::sqrt(squared)
+}
+
+/// The power of two just below a positive `value`, by which scaling is exact; 1 for zero.
+pub(crate) fn power_of_two(value: f64) -> f64 {
+    const EXPONENT: u64 = 0x7ff << 52;
+    if value > 0.0 { f64::from_bits(value.clamp(1e-300, 1e300).to_bits() & EXPONENT) } else { 1.0 }
 }

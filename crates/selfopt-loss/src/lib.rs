@@ -2,13 +2,12 @@
 //!
 //! This crate knows nothing of searching or of files. Programs use it through the `selfopt` crate.
 
+mod arithmetic;
 mod choices;
 mod combination;
 mod controlled;
 mod dense;
-mod digits;
 mod error;
-mod estimator;
 mod evaluation;
 #[doc(hidden)]
 pub mod kernel;

@@ -1,78 +1,100 @@
 //! What any `H` does to the inputs: `Z = Juu^1/2 (H Gy)^-1 H Y`, from which every loss follows.
 
-use ndarray::{Array2, ArrayView2, Axis, concatenate};
+use ndarray::{Array2, ArrayView2};
 
-use crate::kernel::largest_eigenvalue;
-use crate::{Model, Uncertainty, dense};
-
-/// A sum below this share of its terms is rounding.
-const ROUNDING: f64 = 1e-14;
-
-/// Below this, in the design's units, `X` comes only from the finite weight that stands for a perfect sensor.
-pub(crate) const VANISHED: f64 = 1e-100;
+use crate::arithmetic::{Doubt, Matrix, Real, Tracked, decide, demand};
+use crate::kernel::estimate::{Estimate, measure_root};
+use crate::kernel::metric::Precision;
+use crate::kernel::signals::Readings;
+use crate::kernel::{Measure, largest_eigenvalue};
+use crate::{Model, Uncertainty};
 
 /// The move of the whitened inputs `Juu^1/2 u` away from their optimum, up to its sign.
-pub(crate) struct Response {
-    /// For one unit of error in each sensor: `Juu^1/2 (H Gy)^-1 H`, nu x n.
-    pub to_errors: Array2<f64>,
-    /// For one unit of each disturbance, nu x nd.
-    pub to_disturbances: Array2<f64>,
-    /// `Z`: for the scaled disturbances, then the sensors' independent errors, then any shared errors.
-    pub scaled: Array2<f64>,
+pub(crate) struct Response<T> {
+    /// For one unit of error in each sensor, a row each: the transpose of `Juu^1/2 (H Gy)^-1 H`.
+    pub to_errors: Matrix<T>,
+    pub spread: Spread,
 }
 
-impl Response {
-    /// `None` if `H Gy` is singular. Without `Juu`, only the rows' directions have a meaning.
-    pub fn new(model: &Model, subset: &[usize], h: ArrayView2<'_, f64>) -> Option<Self> {
-        let (design, noise) = (&model.design, &model.candidates().noise);
-        let gain = Array2::from_shape_fn((subset.len(), model.nu()), |(row, input)| match design.weight(subset[row]) {
-            0.0 => 0.0,
-            weight => design.row(subset[row])[input] / weight,
-        });
-        // Scaling each row by its terms, not by their sum, lets a sum that cancels show as singular.
-        let h = &h / h.abs().dot(&gain.abs()).map_axis(Axis(1), dense::length).insert_axis(Axis(1));
-        if !h.iter().all(|cell| cell.is_finite()) {
-            return None;
-        }
-        let svd = dense::svd(h.dot(&gain).view()).filter(|svd| svd.values.iter().all(|value| *value > ROUNDING))?;
-        let to_errors = (svd.v / ndarray::aview1(&svd.values)).dot(&svd.u.t()).dot(&h) * design.unit().sqrt();
+/// The two measures of `X = Z Z'`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Spread {
+    pub trace: f64,
+    pub largest: f64,
+    /// The relative error of either.
+    pub error: f64,
+}
 
-        let to_disturbances = product(&to_errors, &model.f().select(Axis(0), subset));
-        let mut scaled = concatenate![
-            Axis(1),
-            to_disturbances.dot(&model.wd()),
-            &to_errors * &noise.independent.select(Axis(0), subset),
-            product(&to_errors, &noise.shared.select(Axis(0), subset))
-        ];
-        if scaled.pow2().sum() < VANISHED * design.unit() {
-            scaled.fill(0.0);
-        }
-        scaled.iter().all(|cell| cell.is_finite()).then_some(Self { to_errors, to_disturbances, scaled })
+impl<T: Real> Response<T> {
+    /// For the optimal `H`; `None` if the subset is singular.
+    pub fn optimal(readings: &Readings<T>) -> Result<Option<Self>, Doubt> {
+        let response =
+            |estimate: Estimate<T>| Self { to_errors: estimate.coefficients(), spread: Spread::of(&estimate.root) };
+        Ok(Estimate::new(readings)?.map(response))
     }
 
-    /// `X = Z Z'`.
-    pub fn spread(&self) -> Array2<f64> {
-        self.scaled.dot(&self.scaled.t())
+    /// For the `H` whose rows are the columns of `combinations`; `None` if `H Gy` is singular.
+    pub fn new(readings: &Readings<T>, combinations: &Matrix<T>) -> Result<Option<Self>, Doubt> {
+        let Some(solved) = combinations.transposed_times(&readings.gains).solve(combinations.transposed())? else {
+            return Ok(None);
+        };
+        let to_errors = solved.transposed();
+        Ok(Some(Self { spread: Spread::of(&scaled(readings, &to_errors)), to_errors }))
     }
 }
 
-/// The average and the worst-case loss that go with `X`, for `sources` disturbances and errors.
-pub(crate) fn losses(spread: &Array2<f64>, sources: usize, uncertainty: Uncertainty) -> (f64, f64) {
-    let average = spread.diag().sum() * uncertainty.average_factor(sources);
-    if uncertainty == Uncertainty::Normal {
-        return (average, f64::INFINITY);
-    }
-    let mut cells: Vec<f64> = spread.iter().copied().collect();
-    (average, largest_eigenvalue(&mut cells, spread.nrows(), &mut Vec::new()) * uncertainty.worst_factor(sources))
+/// `Z'`: a row for each scaled disturbance, then each sensor's own error, then each shared error.
+pub(crate) fn scaled<T: Real>(readings: &Readings<T>, to_errors: &Matrix<T>) -> Matrix<T> {
+    let Readings { effects, shared, errors, .. } = readings;
+    let (nd, n) = (effects.columns, errors.len());
+    Matrix::from_fn(nd + n + shared.columns, to_errors.columns, |source, input| match source.checked_sub(nd) {
+        None => Tracked::dot(effects.column(source), to_errors.column(input)),
+        Some(sensor) if sensor < n => to_errors[(sensor, input)].times(errors[sensor]),
+        Some(later) => Tracked::dot(shared.column(later - n), to_errors.column(input)),
+    })
 }
 
-/// `left right`, with what cancels down to rounding set to zero.
-fn product(left: &Array2<f64>, right: &Array2<f64>) -> Array2<f64> {
-    let mut product = left.dot(right);
-    product.zip_mut_with(&left.abs().dot(&right.abs()), |sum, terms| {
-        if sum.abs() < ROUNDING * terms {
-            *sum = 0.0;
+impl Spread {
+    pub fn of<T: Real>(root: &Matrix<T>) -> Self {
+        let measured = |measure| measure_root(root, measure, root.rows.min(root.columns + 32));
+        let ((trace, _), (largest, error)) = (measured(Measure::Trace), measured(Measure::LargestEigenvalue));
+        Self { trace, largest, error }
+    }
+
+    pub fn of_matrix(spread: &Array2<f64>) -> Self {
+        let largest = largest_eigenvalue(&mut Vec::from_iter(spread.iter().copied()), spread.nrows(), &mut Vec::new());
+        Self { trace: spread.diag().sum(), largest, error: 0.0 }
+    }
+
+    /// Under `h` exactly as it stands, to the relative `accuracy`; `None` if `H Gy` is singular.
+    pub fn under(model: &Model, subset: &[usize], h: ArrayView2<'_, f64>, accuracy: f64) -> Option<Self> {
+        fn attempt<T: Precision>(
+            model: &Model,
+            subset: &[usize],
+            h: ArrayView2<'_, f64>,
+            accuracy: f64,
+        ) -> Result<Option<Spread>, Doubt> {
+            let response = Response::<T>::new(&model.design.signals.readings(subset), &Matrix::of(h.t()))?;
+            response.map(|response| demand::<T>(response.spread.error, accuracy).map(|()| response.spread)).transpose()
         }
-    });
-    product
+        let is_finite = h.iter().all(|cell| cell.is_finite());
+        is_finite
+            .then(|| decide!(|T| attempt::<T>(model, subset, h, accuracy)))?
+            .filter(|spread| spread.trace.is_finite())
+    }
+
+    /// The average and the worst-case loss, for `sources` disturbances and errors.
+    pub fn losses(self, sources: usize, uncertainty: Uncertainty) -> (f64, f64) {
+        let worst = match uncertainty {
+            Uncertainty::Normal => f64::INFINITY,
+            _ => self.largest * uncertainty.worst_factor(sources),
+        };
+        (self.trace * uncertainty.average_factor(sources), worst)
+    }
+
+    /// The larger relative difference of the two measures. Below `negligible` they count as zero.
+    pub fn distance(self, other: Self, negligible: f64) -> f64 {
+        let apart = |a: f64, b: f64| if a.max(b) <= negligible || a == b { 0.0 } else { 1.0 - a.min(b) / a.max(b) };
+        apart(self.trace, other.trace).max(apart(self.largest, other.largest))
+    }
 }

@@ -29,4 +29,4 @@ pub use plain::seconds::to_duration;
 pub use result::{SearchResult, Status};
 pub use state::SearchState;
 pub use target::meet_loss;
-pub use verify::{Verification, verify};
+pub use verify::{Recomputed, Verification, recompute, verify};

@@ -78,9 +78,8 @@ impl<'a> Question<'a> {
 
     /// The subset's loss under the chosen combination, in the design's units.
     pub fn rescore(&self, subset: &[usize]) -> f64 {
-        let loss = |selection: Selection| {
-            if self.options.criterion == Criterion::Worst { selection.worst_loss } else { selection.average_loss }
-        };
-        self.select(subset).map_or(f64::INFINITY, loss) / self.factor()
+        let loss = |(average, worst)| if self.options.criterion == Criterion::Worst { worst } else { average };
+        let losses = Selection::losses(self.model, subset, self.options.uncertainty, self.options.combination);
+        losses.map_or(f64::INFINITY, loss) / self.factor()
     }
 }

@@ -19,4 +19,4 @@ pub mod text;
 pub use format::Format;
 pub use render::Render;
 #[doc(hidden)]
-pub use render::{CrossCheck, LossTarget, search_fields, search_rows};
+pub use render::{CrossCheck, LapackCheck, LossTarget, search_fields, search_rows};

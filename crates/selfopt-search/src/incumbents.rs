@@ -33,7 +33,13 @@ impl Incumbents {
     /// Whether a subset that measures `value` might enter the list.
     #[inline]
     pub fn admits(&self, value: f64) -> bool {
-        value.is_finite() && value <= f64::from_bits(self.entry.load(Ordering::Relaxed))
+        value.is_finite() && value <= self.entry()
+    }
+
+    /// No subset that measures more than this can enter the list.
+    #[inline]
+    pub fn entry(&self) -> f64 {
+        f64::from_bits(self.entry.load(Ordering::Relaxed))
     }
 
     /// Offers a sorted subset. True if it is in the list afterwards.

@@ -1,21 +1,18 @@
 //! Evaluates complete subsets afresh, and offers them to the incumbents.
 
-use selfopt_loss::kernel::Evaluator;
-
 use crate::{Incumbents, Problem};
 
 /// The only way into the incumbents, so that no listed value comes from the search's own state.
 pub struct Judge<'a> {
     problem: &'a Problem<'a>,
     incumbents: &'a Incumbents,
-    evaluator: Evaluator<'a>,
     subset: Vec<usize>,
 }
 
 impl<'a> Judge<'a> {
     /// A judge with buffers of its own.
     pub fn new(problem: &'a Problem<'a>, incumbents: &'a Incumbents) -> Self {
-        Self { problem, incumbents, evaluator: Evaluator::new(problem.design()), subset: Vec::new() }
+        Self { problem, incumbents, subset: Vec::new() }
     }
 
     /// Offers the subset and those that differ only by twins. Returns its value, which is infinite
@@ -27,14 +24,14 @@ impl<'a> Judge<'a> {
         if !self.problem.rules.allows(&self.subset) {
             return f64::INFINITY;
         }
-        let value = self.problem.value(&self.subset, &mut self.evaluator, self.incumbents);
+        let value = self.problem.value(&self.subset, self.incumbents);
         if self.problem.twins.is_empty() {
             self.incumbents.offer(value, &self.subset);
         } else if self.incumbents.admits(value) {
             let mut listed = 0;
             self.problem.twins.for_each_variant(&self.subset, |variant| {
                 listed += 1;
-                self.incumbents.offer(self.problem.value(variant, &mut self.evaluator, self.incumbents), variant)
+                self.incumbents.offer(self.problem.value(variant, self.incumbents), variant)
                     && listed < self.incumbents.top()
             });
         }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use selfopt_loss::kernel::{Design, Evaluator, Measure, Objective};
+use selfopt_loss::kernel::{Design, Measure, Objective};
 
 use crate::algebra::Frame;
 use crate::constraints::Limit;
@@ -83,22 +83,18 @@ impl<'a> Problem<'a> {
     /// The frame of the whole tree, unless every subset is singular.
     pub(crate) fn frame(&self) -> Option<&Arc<Frame>> {
         let build = || {
-            let (sensors, mut evaluator) = (self.root()?.sensors(), Evaluator::new(self.design()));
-            evaluator.factorise(&sensors).then(|| {
-                let frame = Frame::from_factors(self.design(), &sensors, evaluator.factors());
-                (Arc::new(frame), evaluator.measure(self.measure()))
-            })
+            let sensors = self.root()?.sensors();
+            let basis = self.design().basis(&sensors)?;
+            let floor = if self.measure() == Measure::Trace { basis.trace } else { basis.largest_eigenvalue };
+            Some((Arc::new(Frame::from_basis(self.design(), &sensors, &basis)), floor))
         };
         self.frame.get_or_init(build).as_ref().map(|(frame, _)| frame)
     }
 
     /// What all the sensors measure together, which no subset can beat.
     pub fn floor(&self) -> f64 {
-        match (self.frame.get(), self.root()) {
-            (Some(Some((_, floor))), _) => *floor,
-            (_, Some(root)) => Evaluator::new(self.design()).value(&root.sensors(), self.measure()),
-            (_, None) => 0.0,
-        }
+        self.frame();
+        self.frame.get().and_then(Option::as_ref).map_or(0.0, |(_, floor)| *floor)
     }
 
     /// How many sweeps may pass between two looks at the request to stop.
@@ -110,19 +106,19 @@ impl<'a> Problem<'a> {
     pub(crate) fn unit_row(&self, sensor: usize) -> (&[f64], f64) {
         let (design, width) = (self.design(), self.design().width());
         let rows = self.unit_rows.get_or_init(|| {
-            let unit_row = |row: &'a [f64]| {
-                let scale = (1.0 + row.iter().map(|x| x * x).sum::<f64>()).sqrt().recip();
-                row.iter().chain(&[1.0]).map(move |x| x * scale)
-            };
-            (0..design.ny()).flat_map(|i| unit_row(self.objective.design.row(i))).collect()
+            let mut rows = vec![0.0; design.ny() * (width + 1)];
+            for (sensor, row) in rows.chunks_exact_mut(width + 1).enumerate() {
+                row[width] = design.unit_row(sensor, &mut row[..width]);
+            }
+            rows
         });
         let row = &rows[sensor * (width + 1)..];
         (&row[..width], row[width])
     }
 
     /// The subset's value, or a lower bound on it if even that cannot enter `incumbents`.
-    pub(crate) fn value(&self, subset: &[usize], evaluator: &mut Evaluator<'_>, incumbents: &Incumbents) -> f64 {
-        let measured = evaluator.value(subset, self.measure());
+    pub(crate) fn value(&self, subset: &[usize], incumbents: &Incumbents) -> f64 {
+        let measured = self.design().value_below(subset, self.measure(), incumbents.entry());
         match self.rescore {
             Some(rescore) if incumbents.admits(measured) => rescore(subset),
             _ => measured,

@@ -5,9 +5,6 @@ use selfopt_loss::kernel::Design;
 use crate::Rules;
 use crate::enumeration::next_combination;
 
-/// Rows this close differ only by the rounding of their own computation.
-const SAME: f64 = 1e-14;
-
 #[derive(Debug, Default)]
 pub(crate) struct Twins {
     /// Each class has two or more members, rising.
@@ -18,32 +15,21 @@ pub(crate) struct Twins {
 
 impl Twins {
     pub fn find(design: &Design, rules: &Rules, free: &[usize]) -> Self {
-        let length = |i: usize| design.row(i).iter().map(|x| x * x).sum::<f64>().sqrt();
-        // Twins have the same weighted sum of magnitudes, so sorting by it brings them together.
-        let key = |i: usize| {
-            design.row(i).iter().zip(0..).map(|(x, j)| x.abs() * (1.0 + (f64::from(j) * 0.618).fract())).sum::<f64>()
+        // Twins have the same numbers in every column, up to one sign.
+        let key = |sensor: usize| {
+            let (gains, error) = design.given_numbers(sensor)?;
+            let sign = gains.clone().find(|gain| *gain != 0.0).map_or(1.0, f64::signum);
+            let memberships = rules.groups.iter().map(move |group| f64::from(group.holds[sensor]));
+            let numbers = gains.map(move |gain| sign * gain + 0.0).chain([error, rules.price(&[sensor])]);
+            Some(numbers.chain(memberships).map(f64::to_bits))
         };
-        let mut sorted: Vec<(f64, usize)> = free.iter().map(|&i| (key(i), i)).collect();
-        sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let are_twins = |i: usize, j: usize| {
-            let close = |sign: f64| {
-                let tolerance = SAME * length(i);
-                design.row(i).iter().zip(design.row(j)).all(|(a, b)| (a - sign * b).abs() <= tolerance)
-            };
-            rules.price(&[i]) == rules.price(&[j]) && rules.same_groups(i, j) && (close(1.0) || close(-1.0))
-        };
-        let mut classes: Vec<Vec<usize>> = Vec::new();
-        for run in sorted.chunk_by(|a, b| b.0 - a.0 <= 1e-12 * b.0).filter(|run| run.len() > 1) {
-            let first = classes.len();
-            for &(_, sensor) in run {
-                // Missing a twin only costs time, so a huge run is not searched in full.
-                match classes[first..].iter_mut().take(256).find(|class| are_twins(class[0], sensor)) {
-                    Some(class) => class.push(sensor),
-                    None => classes.push(vec![sensor]),
-                }
-            }
-        }
-        classes.retain(|class| class.len() > 1);
+        let mix = |hash: u64, bits: u64| (hash.rotate_left(29) ^ bits).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mut sorted: Vec<(u64, usize)> = free.iter().filter_map(|&i| Some((key(i)?.fold(0, mix), i))).collect();
+        sorted.sort_unstable();
+        let are_twins =
+            |a: &(u64, usize), b: &(u64, usize)| a.0 == b.0 && key(a.1).zip(key(b.1)).is_some_and(|(a, b)| a.eq(b));
+        let runs = sorted.chunk_by(are_twins).filter(|run| run.len() > 1);
+        let mut classes: Vec<Vec<usize>> = runs.map(|run| run.iter().map(|entry| entry.1).collect()).collect();
         let mut class_of = vec![None; if classes.is_empty() { 0 } else { design.ny() }];
         for (number, class) in classes.iter_mut().enumerate() {
             class.sort_unstable();

@@ -59,8 +59,8 @@ pub use selfopt_loss::{
     ModelData, ModelError, Selection, SensorFailure, Uncertainty, Weight, evaluate,
 };
 pub use selfopt_parallel::{
-    Curve, Monitor, Progress, SearchError, SearchOptions, SearchResult, Status, Verification, curve, meet_loss, search,
-    verify,
+    Curve, Monitor, Progress, Recomputed, SearchError, SearchOptions, SearchResult, Status, Verification, curve,
+    meet_loss, search, verify,
 };
 pub use selfopt_report::pictures::{HtmlReport, Section, curve_svg, labelled_curve_svg};
 pub use selfopt_report::{Format, Render};

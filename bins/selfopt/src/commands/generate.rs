@@ -46,6 +46,31 @@ enum Family {
         #[arg(long, aliases = ["trays", "ny"], value_name = "N", default_value_t = 41)]
         stages: usize,
     },
+    /// A tubular reactor with cooling zones, hot spots, and thermometers along its length
+    Tube {
+        /// The number of thermometers
+        #[arg(long, default_value_t = 200)]
+        ny: usize,
+        #[command(flatten)]
+        shape: Shape,
+    },
+    /// A square plate with heaters, draughts, and thermometers on a grid
+    Plate {
+        /// The number of thermometers
+        #[arg(long, default_value_t = 400)]
+        ny: usize,
+        #[command(flatten)]
+        shape: Shape,
+    },
+    /// Distillation columns in series, with a thermometer on each stage
+    Train {
+        /// The number of columns
+        #[arg(long, alias = "units", value_name = "K", default_value_t = 3)]
+        columns: usize,
+        /// The typical number of stages; the seed varies each column's by up to a quarter
+        #[arg(long, value_name = "N", default_value_t = 41)]
+        stages: usize,
+    },
     /// A plant with random gains
     Random {
         /// The number of candidate measurements
@@ -93,6 +118,9 @@ impl Generate {
         let generator = match self.family {
             Family::Evaporator => Generator::evaporator(),
             Family::Column { stages } => Generator::column(stages),
+            Family::Tube { ny, shape } => Generator::tube(ny, shape.nu, shape.nd),
+            Family::Plate { ny, shape } => Generator::plate(ny, shape.nu, shape.nd),
+            Family::Train { columns, stages } => Generator::train(columns, stages),
             Family::Random { ny, shape } => Generator::random(ny, shape.nu, shape.nd),
             Family::IllConditioned { ny, shape, flaw } => Generator::ill_conditioned(ny, shape.nu, shape.nd, &flaw),
             Family::Twins { distinct, copies, shape } => Generator::twins(distinct, copies, shape.nu, shape.nd),

@@ -13,7 +13,7 @@ Examples:
   selfopt verify evaporator.toml -n 4 --top 5
   selfopt verify column.toml -n 5 --criterion worst --method downward";
 
-/// Check branch and bound against enumeration of every subset
+/// Check branch and bound against enumeration, and both against the textbook formulas in high precision
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Verify {
@@ -43,8 +43,8 @@ impl Verify {
         drop(watch);
         self.output.show(&check, &model)?;
         match check.verification.search.status {
-            _ if check.stopped_early() => Ok(Exit::StoppedEarly),
-            _ if !check.passed() => Err(Failure::new("the answers disagree, which is a fault in selfopt")),
+            _ if check.stopped_early => Ok(Exit::StoppedEarly),
+            _ if !check.passed => Err(Failure::new("the answers disagree, which is a fault in selfopt")),
             Status::Infeasible => Ok(Exit::Failed),
             _ => Ok(Exit::Done),
         }

@@ -73,14 +73,12 @@ fn every_method_verifies_under_constraints() {
 }
 
 #[test]
-fn verify_uses_lapack_when_it_is_built_in() {
+fn verify_recomputes_in_high_precision_and_on_lapack_when_it_is_built_in() {
     let shell = Shell::new();
     let check = shell.json("verify evaporator.toml -n 3");
     assert_eq!(shell.ok("verify evaporator.toml -n 3").contains("LAPACK agree"), cfg!(feature = "lapack"));
-    assert_eq!(check["textbook"].is_null(), !cfg!(feature = "lapack"));
-    if cfg!(feature = "lapack") {
-        assert_close(&check["textbook"][0]["worst_loss"], number(&check["search"]["results"][0]["worst_loss"]), 1e-8);
-    }
+    assert!(shell.ok("verify evaporator.toml -n 3 --top 4").contains("in high precision agree on 4 subsets"));
+    assert_close(&check["textbook"][0]["worst_loss"], number(&check["search"]["results"][0]["worst_loss"]), 1e-12);
 }
 
 #[test]

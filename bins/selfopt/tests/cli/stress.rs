@@ -4,11 +4,11 @@ use crate::shell::{Shell, items, number};
 
 #[test]
 fn a_short_sweep_finds_nothing_wrong() {
-    let report = Shell::new().json("stress --plants 60");
-    assert_eq!([&report["plants"], &report["enumerated"], &report["mismatches"]], [60, 60, 0]);
+    let report = Shell::new().json("stress --plants 80");
+    assert_eq!([&report["plants"], &report["enumerated"], &report["mismatches"]], [80, 80, 0]);
     let runs = items(&report["runs"]);
-    assert_eq!(runs.len(), 60 * 4 * 2);
-    for (key, kinds) in [("family", 4), ("criterion", 4), ("method", 4), ("threads", 2)] {
+    assert_eq!(runs.len(), 80 * 4 * 2);
+    for (key, kinds) in [("family", 14), ("criterion", 4), ("method", 4), ("threads", 2)] {
         let seen: std::collections::HashSet<_> = runs.iter().map(|run| &run[key]).collect();
         assert_eq!(seen.len(), kinds, "{key}");
     }

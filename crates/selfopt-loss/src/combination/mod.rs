@@ -1,7 +1,8 @@
 //! The rules that choose `H` for a given subset.
 
-pub(crate) mod nullspace;
-pub(crate) mod worst_case;
+mod nullspace;
+pub(crate) mod rule;
+mod worst_case;
 
 /// How `H` is chosen for a subset.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]

@@ -8,23 +8,34 @@
 
 use ndarray::{Array1, Array2};
 
+use crate::arithmetic::{Doubt, Long, Trusting, decide, demand};
 use crate::dense::{self, Svd};
-use crate::estimator::Estimator;
-use crate::kernel::Design;
+use crate::kernel::estimate::Estimate;
+use crate::kernel::metric::Precision;
+use crate::kernel::{Design, Measure};
 
 const TOLERANCE: f64 = 1e-11;
 
 /// The plant with `variance` added to every sensor.
 struct Noisier {
     variance: f64,
-    estimator: Estimator,
+    /// Its optimal `H`, a row for each sensor.
+    coefficients: Array2<f64>,
     svd: Svd,
 }
 
 impl Noisier {
     fn new(design: &Design, subset: &[usize], variance: f64) -> Option<Self> {
-        let estimator = Estimator::new(design, subset, variance.sqrt())?;
-        Some(Self { variance, svd: dense::svd(estimator.root.view())?, estimator })
+        decide!([f64, Trusting, Long] | T | Self::attempt::<T>(design, subset, variance))
+    }
+
+    fn attempt<T: Precision>(design: &Design, subset: &[usize], variance: f64) -> Result<Option<Self>, Doubt> {
+        let mut readings = design.signals.readings::<T>(subset);
+        readings.errors.iter_mut().for_each(|error| *error = error.hypot(variance.sqrt()));
+        let Some(estimate) = Estimate::new(&readings)? else { return Ok(None) };
+        demand::<T>(estimate.measure(Measure::Trace).1, TOLERANCE)?;
+        let coefficients = estimate.coefficients().rounded();
+        Ok(dense::svd(estimate.root.rounded().t()).map(|svd| Self { variance, coefficients, svd }))
     }
 
     fn eigenvalue(&self, k: usize) -> f64 {
@@ -33,7 +44,7 @@ impl Noisier {
 
     /// The row of `H` along eigenvector `k`. Its squared length is the eigenvalue's slope.
     fn row(&self, k: usize) -> Array1<f64> {
-        self.estimator.coefficients(self.svd.u.column(k).dot(&self.estimator.root).view()) * &self.estimator.weights
+        self.coefficients.dot(&self.svd.u.column(k))
     }
 
     /// Adds variance until eigenvalue `k` is `target`, by Newton's method inside a bracket.

@@ -1,16 +1,16 @@
 //! The loss when one sensor is lost and the optimal `H` is recomputed.
 //!
-//! Dropping a row with coefficients `z` and leverage `l` adds `z z' / (1 - l)` to `X`, so one
-//! factorisation serves every sensor. The leverages sum to at most the design's width, so few are
-//! close enough to 1 to need an evaluation of their own.
+//! Dropping a reading with coefficients `z` adds `z z'` times the variance with which the others predict
+//! it to `X`, so one factorisation serves every sensor.
 
-use ndarray::Axis;
+use ndarray::{Array2, Axis};
 
-use crate::estimator::Estimator;
-use crate::response::{VANISHED, losses};
-use crate::{Model, Selection, Uncertainty};
-
-const MOST_LEVERAGE: f64 = 0.9999;
+use crate::arithmetic::{Doubt, decide, demand};
+use crate::kernel::estimate::Estimate;
+use crate::kernel::metric::Precision;
+use crate::kernel::{ACCURACY, Measure};
+use crate::response::Spread;
+use crate::{Combination, Model, Selection, Uncertainty};
 
 /// The losses of a subset without one of its measurements. They are infinite if the rest cannot
 /// control every input.
@@ -25,31 +25,39 @@ pub struct SensorFailure {
     pub worst_loss: f64,
 }
 
-pub(super) fn each(
-    model: &Model,
-    indices: &[usize],
-    estimator: &Estimator,
-    uncertainty: Uncertainty,
-) -> Vec<SensorFailure> {
-    let spread = estimator.root.dot(&estimator.root.t());
-    let (coefficients, leverages) = (estimator.all_coefficients(), estimator.leverages());
+/// `None` if the subset itself is singular.
+pub(super) fn each(model: &Model, indices: &[usize], uncertainty: Uncertainty) -> Option<Vec<SensorFailure>> {
+    let Factors { spread, coefficients, surprises } = decide!(|T| Factors::new::<T>(model, indices))?;
     let without = |position: usize| {
         if indices.len() == model.nu() {
             return None;
         }
-        if leverages[position] > MOST_LEVERAGE {
+        let Some(surprise) = surprises[position] else {
             let rest = [&indices[..position], &indices[position + 1..]].concat();
-            return Selection::optimal(model, &rest, uncertainty).map(|rest| (rest.average_loss, rest.worst_loss));
-        }
-        let column = coefficients.column(position).insert_axis(Axis(1));
-        let mut wider = &column * &column.t() / (1.0 - leverages[position]) + &spread;
-        let unit = if wider.diag().sum() < VANISHED { 0.0 } else { model.design.unit() };
-        wider *= unit;
-        Some(losses(&wider, indices.len() - 1 + model.nd(), uncertainty))
+            return Selection::losses(model, &rest, uncertainty, Combination::Optimal);
+        };
+        let column = coefficients.row(position).insert_axis(Axis(1));
+        let wider = Spread::of_matrix(&(&column * &column.t() / surprise + &spread));
+        Some(wider.losses(indices.len() - 1 + model.nd(), uncertainty))
     };
     let failure = |(position, &i): (usize, &usize)| {
         let (average_loss, worst_loss) = without(position).unwrap_or((f64::INFINITY, f64::INFINITY));
         SensorFailure { name: model.measurements()[i].clone(), average_loss, worst_loss }
     };
-    indices.iter().enumerate().map(failure).collect()
+    Some(indices.iter().enumerate().map(failure).collect())
+}
+
+struct Factors {
+    spread: Array2<f64>,
+    coefficients: Array2<f64>,
+    surprises: Vec<Option<f64>>,
+}
+
+impl Factors {
+    fn new<T: Precision>(model: &Model, indices: &[usize]) -> Result<Option<Self>, Doubt> {
+        let Some(estimate) = Estimate::<T>::new(&model.design.signals.readings(indices))? else { return Ok(None) };
+        demand::<T>(estimate.measure(Measure::Trace).1.max(estimate.factors().0.pivot_error()), ACCURACY)?;
+        let (root, coefficients) = (estimate.root.rounded(), estimate.coefficients().rounded());
+        Ok(Some(Self { spread: root.t().dot(&root), coefficients, surprises: estimate.surprises() }))
+    }
 }

@@ -1,20 +1,22 @@
 //! One subset in detail.
 
 mod corners;
+mod effects;
 mod failures;
 mod options;
 mod sources;
 
 use ndarray::{Array2, Axis};
 
+use self::effects::Effects;
 pub use self::failures::SensorFailure;
 pub use self::options::EvaluateOptions;
 pub use self::sources::LossSource;
 use self::sources::Sources;
-use crate::estimator::Estimator;
-use crate::kernel::{Evaluator, Objective, StiffQr};
+use crate::combination::rule::Rule;
+use crate::kernel::Objective;
+use crate::kernel::rank::hangs_on_rounding;
 use crate::model::checks::{self, Extent};
-use crate::response::Response;
 use crate::{Combination, Criterion, Model, ModelError, Selection, Uncertainty, dense};
 
 /// A subset's losses and where they come from.
@@ -80,36 +82,33 @@ pub fn evaluate(
         gradient_score: f64::NAN,
         notes: Vec::new(),
     };
-    if let Some(juu_factor) = &model.candidates().juu_factor {
-        evaluation.explain(model, juu_factor).ok_or_else(|| singular(model, &indices))?;
+    if model.juu().is_some() {
+        evaluation.explain(model).ok_or_else(|| singular(model, &indices))?;
     }
     evaluation.notes = evaluation.notes(model);
     Ok(evaluation)
 }
 
 impl Evaluation {
-    fn explain(&mut self, model: &Model, juu_factor: &Array2<f64>) -> Option<()> {
+    fn explain(&mut self, model: &Model) -> Option<()> {
         let indices = &self.selection.indices;
-        let estimator = Estimator::new(&model.design, indices, 0.0)?;
-        self.failures = failures::each(model, indices, &estimator, self.uncertainty);
-        let response = match self.combination {
-            // The estimator itself is better conditioned than the rescaled H.
-            Some(Combination::Optimal) => estimator.all_coefficients() * &estimator.weights,
-            _ => self.selection.h.clone(),
+        self.failures = failures::each(model, indices, self.uncertainty)?;
+        let rule = match self.combination {
+            Some(combination) => Rule::new(model, indices, combination)?,
+            None => Rule::Given(self.selection.h.clone()),
         };
-        let response = Response::new(model, indices, response.view())?;
-        let sources = Sources::new(model, &self.selection, &response, juu_factor, self.uncertainty);
+        let effects = Effects::new(model, indices, &rule)?;
+        let sources = Sources::new(model, &self.selection, &effects, self.uncertainty);
         (self.disturbances, self.errors) = (sources.disturbances, sources.errors);
         self.exact_worst_loss = sources.exact_worst_loss;
-        self.gradient_score = juu_factor.dot(&response.scaled).pow2().sum();
-        self.msv_score = Objective::new(model, Criterion::Msv, Uncertainty::Ball).map_or(f64::NAN, |msv| {
-            Evaluator::new(&msv.design).value(indices, msv.measure) * msv.factor(indices.len())
-        });
+        self.gradient_score = effects.to_gradient.dot(&effects.scaled).pow2().sum();
+        self.msv_score = Objective::new(model, Criterion::Msv, Uncertainty::Ball)
+            .map_or(f64::NAN, |msv| msv.design.value(indices, msv.measure) * msv.factor(indices.len()));
         Some(())
     }
 
     fn notes(&self, model: &Model) -> Vec<String> {
-        let mut notes = Vec::new();
+        let mut notes = Selection::rounding_notes([&self.selection]);
         if model.juu().is_none() {
             notes.push("The model has no Juu. H does not need it; the losses, their sources and the scores do.".into());
         } else if self.uncertainty == Uncertainty::Box && self.exact_worst_loss.is_none() {
@@ -160,19 +159,24 @@ fn with_given_h(
     let mut order: Vec<usize> = (0..names.len()).collect();
     order.sort_unstable_by_key(|&column| positions[column]);
     let h = h.select(Axis(1), &order).as_standard_layout().into_owned();
-    let response = Response::new(model, indices, h.view())
-        .ok_or_else(|| ModelError::new("H", "H Gy is singular; expected rows that together control every input"))?;
-    Ok(Selection::with_response(model, indices, options.uncertainty, &response, h))
+    if hangs_on_rounding(h.t()) {
+        let problem = "H Gy is singular, or only the rounding of H keeps it from being so; expected independent rows";
+        return Err(ModelError::new("H", problem));
+    }
+    Selection::with_h(model, indices, options.uncertainty, h)
+        .ok_or_else(|| ModelError::new("H", "H Gy is singular; expected rows that together control every input"))
 }
 
 fn singular(model: &Model, indices: &[usize]) -> ModelError {
     let (n, nu) = (indices.len(), model.nu());
-    let problem = match model.design.rank_of(indices.iter().copied(), &mut StiffQr::default()) {
+    let problem = match model.candidates().gain_rank(indices) {
         _ if n < nu => format!("found {n} of the measurements; expected at least {nu}, one for each input"),
         rank if rank < nu => {
             format!("its rows of Gy have rank {rank}, so its loss is infinite; expected {nu}, to control every input")
         }
-        _ => "its rows of Gy are singular to within rounding; expected measurements that control every input".into(),
+        _ => {
+            "its rows of Gy are so faint that its loss overflows; expected measurements that control every input".into()
+        }
     };
     ModelError::new("subset", problem)
 }

@@ -3,7 +3,7 @@
 use ndarray::{Array1, Array2, Axis, concatenate, s};
 
 use super::corners;
-use crate::response::Response;
+use super::effects::Effects;
 use crate::{Model, Selection, Uncertainty, dense};
 
 /// One disturbance, or one measurement's error, as a cause of loss.
@@ -31,36 +31,29 @@ pub(super) struct Sources {
 }
 
 impl Sources {
-    pub fn new(
-        model: &Model,
-        selection: &Selection,
-        response: &Response,
-        juu_factor: &Array2<f64>,
-        uncertainty: Uncertainty,
-    ) -> Self {
-        let (indices, nd, noise) = (&selection.indices, model.nd(), &model.candidates().noise);
+    pub fn new(model: &Model, selection: &Selection, effects: &Effects, uncertainty: Uncertainty) -> Self {
+        let (indices, nd) = (&selection.indices, model.nd());
         let count = nd + indices.len();
-        let (independent, shared) = (noise.independent.select(Axis(0), indices), noise.shared.select(Axis(0), indices));
+        let Effects { per_unit, own: independent, shared, .. } = effects;
         // Takes rows over the columns of Z to rows over the disturbances and errors, in the plant's units.
         let in_plant_units = |rows: &Array2<f64>| {
-            let errors = &rows.slice(s![.., nd..count]) * &independent + rows.slice(s![.., count..]).dot(&shared.t());
+            let errors = &rows.slice(s![.., nd..count]) * independent + rows.slice(s![.., count..]).dot(&shared.t());
             concatenate![Axis(1), rows.slice(s![.., ..nd]).dot(&model.wd().t()), errors]
         };
         let magnitudes =
             concatenate![Axis(0), model.wd().map_axis(Axis(1), dense::length), model.errors().select(Axis(0), indices)];
-        let effects = concatenate![Axis(1), response.to_disturbances, response.to_errors];
-        let z = &response.scaled * f64::from(selection.average_loss > 0.0);
+        let z = &effects.scaled * f64::from(selection.average_loss > 0.0);
 
-        let parts = (in_plant_units(&z) * &effects).sum_axis(Axis(0));
+        let parts = (in_plant_units(&z) * per_unit).sum_axis(Axis(0));
         let total = parts.sum();
-        let corner = (uncertainty == Uncertainty::Box).then(|| worst_corner(&z, nd, &independent, &shared)).flatten();
+        let corner = (uncertainty == Uncertainty::Box).then(|| worst_corner(&z, nd, independent, shared)).flatten();
         let exact_worst_loss = corner.as_ref().map(|signs| 0.5 * z.dot(signs).pow2().sum());
         let worst = corner.unwrap_or_else(|| worst_in_ball(&z));
         let worst = in_plant_units(&worst.insert_axis(Axis(0))).remove_axis(Axis(0));
         let mut worst = (worst / &magnitudes).mapv(|value| if value.is_finite() { value } else { 0.0 });
         // The opposite direction is as bad; choose the one whose largest entry is positive.
         worst *= worst.fold(0.0, |best: f64, &next| if next.abs() > best.abs() { next } else { best }).signum();
-        let gradients = juu_factor.dot(&effects);
+        let gradients = effects.to_gradient.dot(per_unit);
 
         let source = |(j, name): (usize, &String)| {
             let share = if total > 0.0 { parts[j] / total + 0.0 } else { 0.0 };

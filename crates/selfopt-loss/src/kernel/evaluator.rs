@@ -1,79 +1,39 @@
-//! A fresh, stable evaluation of one subset. Every reported loss comes from here.
+//! A fresh evaluation of one subset, from its own rows alone. Every value that is listed comes from here.
 
-use ndarray::Array2;
+use super::estimate::Estimate;
+use super::metric::Precision;
+use super::{Design, Measure};
+use crate::arithmetic::{Doubt, Long, Trusting, Wide, decide, demand};
 
-use super::{Design, Measure, StiffQr, largest_eigenvalue};
+/// The estimated relative error that a value may have. The error itself is usually a hundredth of that.
+pub(crate) const ACCURACY: f64 = 2e-11;
 
-/// Below this, `X` comes only from the finite weight that stands for a perfect sensor.
-const VANISHED: f64 = 1e-100;
-
-/// Evaluates subsets of one design, reusing its buffers.
-#[derive(Debug, Clone)]
-pub struct Evaluator<'a> {
-    design: &'a Design,
-    qr: StiffQr,
-    /// `R^-T K`, a column after another, so that `X` is its Gram matrix.
-    root: Vec<f64>,
-    spread: Vec<f64>,
-    work: Vec<f64>,
-}
-
-impl<'a> Evaluator<'a> {
-    /// An evaluator for `design`.
-    pub fn new(design: &'a Design) -> Self {
-        let root = vec![0.0; design.nu() * design.width()];
-        Self { design, qr: StiffQr::default(), root, spread: Vec::new(), work: Vec::new() }
-    }
-
+impl Design {
     /// The measure of `X(subset)` in the design's units; infinite if the subset is singular.
-    pub fn value(&mut self, subset: &[usize], measure: Measure) -> f64 {
-        if self.factorise(subset) { self.measure(measure) } else { f64::INFINITY }
+    pub fn value(&self, subset: &[usize], measure: Measure) -> f64 {
+        self.value_below(subset, measure, f64::INFINITY)
     }
 
-    /// Prepares the methods below. False if the subset is singular.
-    pub fn factorise(&mut self, subset: &[usize]) -> bool {
-        if !self.design.factorise(subset, &mut self.qr) {
-            return false;
+    /// As [`Self::value`], but a value above `ceiling` need only be known to be so.
+    pub fn value_below(&self, subset: &[usize], measure: Measure, ceiling: f64) -> f64 {
+        if let Ok(value) = self.attempt::<f64>(subset, measure, ceiling) {
+            return value;
         }
-        for (input, column) in self.root.chunks_exact_mut(self.design.width()).enumerate() {
-            self.qr.solve_transposed(|j| f64::from(j == input), column);
-        }
-        true
-    }
-
-    /// The factors of the subset last factorised.
-    pub fn factors(&self) -> &StiffQr {
-        &self.qr
-    }
-
-    /// The measure of the subset last factorised.
-    pub fn measure(&mut self, measure: Measure) -> f64 {
-        let value = match measure {
-            Measure::Trace => self.root.iter().map(|cell| cell * cell).sum(),
-            Measure::LargestEigenvalue => {
-                let columns = || self.root.chunks_exact(self.design.width());
-                self.spread.clear();
-                for left in columns() {
-                    self.spread.extend(columns().map(|right| left.iter().zip(right).map(|(a, b)| a * b).sum::<f64>()));
-                }
-                largest_eigenvalue(&mut self.spread, self.design.nu(), &mut self.work)
-            }
-        };
-        match value {
-            _ if value.is_nan() => f64::INFINITY,
-            _ if value < VANISHED => 0.0,
-            _ => value,
+        match ceiling.is_finite().then(|| self.attempt::<Trusting>(subset, measure, ceiling)) {
+            Some(Ok(value)) if value > ceiling => value,
+            _ => decide!([Wide, Long] | T | self.attempt::<T>(subset, measure, ceiling).map(Some))
+                .unwrap_or(f64::INFINITY),
         }
     }
 
-    /// An optimal `H` for the subset last factorised: the best estimator of the whitened inputs.
-    pub(crate) fn combination(&self, subset: &[usize]) -> Array2<f64> {
-        let mut h = Array2::zeros((self.design.nu(), subset.len()));
-        for (mut row, column) in h.rows_mut().into_iter().zip(self.root.chunks_exact(self.design.width())) {
-            for ((cell, coefficient), &i) in row.iter_mut().zip(self.qr.apply_q(column)).zip(subset) {
-                *cell = coefficient * self.design.weight(i);
-            }
+    fn attempt<T: Precision>(&self, subset: &[usize], measure: Measure, ceiling: f64) -> Result<f64, Doubt> {
+        // The gains alone show a singular subset, at a fraction of the cost.
+        if T::IS_FINAL && self.signals.model.gain_rank(subset) < self.nu() {
+            return Ok(f64::INFINITY);
         }
-        h
+        let Some(estimate) = Estimate::<T>::new(&self.signals.readings(subset))? else { return Ok(f64::INFINITY) };
+        let (value, error) = estimate.measure(measure);
+        let value = value / self.unit();
+        if value * (1.0 - error) > ceiling { Ok(value) } else { demand::<T>(error, ACCURACY).map(|()| value) }
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Design;
+use super::signals::Kind;
 use crate::{Criterion, Model, ModelError, Uncertainty};
 
 /// How the matrix `X` becomes one number.
@@ -29,23 +30,22 @@ pub struct Objective {
 impl Objective {
     /// Fails if the model or the uncertainty leaves the criterion without a finite value.
     pub fn new(model: &Model, criterion: Criterion, uncertainty: Uncertainty) -> Result<Self, ModelError> {
-        let candidates = model.candidates();
-        let Some(juu_factor) = &candidates.juu_factor else {
+        if model.juu().is_none() {
             let problem = "missing; comparing subsets needs the cost's Hessian (a given subset's optimal H does not)";
             return Err(ModelError::new("Juu", problem));
-        };
+        }
         if (criterion, uncertainty) == (Criterion::Worst, Uncertainty::Normal) {
             let problem =
                 "normal errors make every worst-case loss infinite; expected ball or box with the worst criterion";
             return Err(ModelError::new("uncertainty", problem));
         }
-        let (design, measure) = match criterion {
-            Criterion::Average => (model.design.clone(), Measure::Trace),
-            Criterion::Worst => (model.design.clone(), Measure::LargestEigenvalue),
-            Criterion::Msv => (Design::for_msv(candidates, model.errors())?.into(), Measure::LargestEigenvalue),
-            Criterion::Gradient => (Design::for_gradient(candidates, juu_factor.view())?.into(), Measure::Trace),
+        let (kind, measure) = match criterion {
+            Criterion::Average => (Kind::Loss, Measure::Trace),
+            Criterion::Worst => (Kind::Loss, Measure::LargestEigenvalue),
+            Criterion::Msv => (Kind::Msv, Measure::LargestEigenvalue),
+            Criterion::Gradient => (Kind::Gradient, Measure::Trace),
         };
-        Ok(Self { design, measure, criterion, uncertainty, nd: model.nd() })
+        Ok(Self { design: model.design_of(kind)?, measure, criterion, uncertainty, nd: model.nd() })
     }
 
     /// Turns the measure of a subset of size `n` into the criterion's units.

@@ -120,8 +120,8 @@ pub(super) fn unknown_name(key: &str, name: &str, kind: &str, known: &[String]) 
     ModelError::new(key, format!("unknown {kind} {name:?}; {hint}"))
 }
 
-/// The symmetrised Hessian and its Cholesky factor.
-pub(super) fn hessian(juu: &Array2<f64>) -> Result<(Array2<f64>, Array2<f64>), ModelError> {
+/// The symmetrised Hessian.
+pub(super) fn hessian(juu: &Array2<f64>) -> Result<Array2<f64>, ModelError> {
     // Relative to the diagonal, so that the inputs' units do not matter.
     const ASYMMETRY: f64 = 1e-6;
     const LEAST_PIVOT: f64 = 1e-14;
@@ -143,8 +143,8 @@ pub(super) fn hessian(juu: &Array2<f64>) -> Result<(Array2<f64>, Array2<f64>), M
         }
     }
     let symmetric = juu * 0.5 + &juu.t() * 0.5;
-    let factor = dense::cholesky(symmetric.view())
+    dense::cholesky(symmetric.view())
         .filter(|factor| factor.diag().iter().zip(juu.diag()).all(|(pivot, entry)| pivot * pivot > LEAST_PIVOT * entry))
         .ok_or_else(|| indefinite("it is indefinite or singular".to_owned()))?;
-    Ok((symmetric, factor))
+    Ok(symmetric)
 }

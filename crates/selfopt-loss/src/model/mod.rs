@@ -6,15 +6,17 @@ mod noise;
 mod sensitivity;
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, s};
 
 use self::checks::Extent;
 pub use self::data::{ModelBuilder, ModelData, Weight};
-use self::noise::Noise;
+pub(crate) use self::noise::Noise;
 use crate::ModelError;
 use crate::kernel::Design;
+use crate::kernel::rank::hangs_on_rounding;
+use crate::kernel::signals::{Kind, Signals};
 
 /// The most measurements that a model may have.
 pub const MAX_MEASUREMENTS: usize = 100_000;
@@ -28,12 +30,15 @@ pub const MAX_INPUTS_AND_DISTURBANCES: usize = 500;
 #[derive(Debug, Clone)]
 pub struct Model {
     data: ModelData,
-    candidates: Candidates,
+    candidates: Arc<Candidates>,
+    f: Array2<f64>,
     inputs: Vec<String>,
     disturbances: Vec<String>,
     groups: Vec<(String, Vec<usize>)>,
     cost: Option<Array1<f64>>,
     pub(crate) design: Arc<Design>,
+    /// The rows of the gradient and of the minimum singular value rule, once they have been asked for.
+    other_designs: [OnceLock<Result<Arc<Design>, ModelError>>; 2],
 }
 
 /// What the losses depend on, with a row for each candidate.
@@ -44,19 +49,19 @@ pub(crate) struct Candidates {
     /// The disturbance behind each candidate past the model's own measurements.
     measured: Vec<usize>,
     pub gy: Array2<f64>,
-    pub f: Array2<f64>,
+    /// `Gyd`, or `F` if there is no `jud`.
+    pub gyd: Array2<f64>,
+    pub jud: Option<Array2<f64>>,
     pub wd: Array2<f64>,
     pub noise: Noise,
     pub juu: Option<Array2<f64>>,
-    /// `L` in `Juu = L L'`.
-    pub juu_factor: Option<Array2<f64>>,
 }
 
 impl Candidates {
     fn new(data: &ModelData, [ny, nu, nd]: [Extent; 3], gy: Array2<f64>) -> Result<Self, ModelError> {
         let hessian = |juu| checks::hessian(&checks::matrix("Juu", juu, nu, nu)?);
-        let (juu, juu_factor) = data.juu.as_ref().map(hessian).transpose()?.unzip();
-        let f = sensitivity::sensitivity(data, gy.view(), juu_factor.as_ref(), [ny, nu, nd])?;
+        let juu = data.juu.as_ref().map(hessian).transpose()?;
+        let (gyd, jud) = sensitivity::disturbance_gains(data, [ny, nu, nd])?;
         let wd = match (&data.wd, nd.0) {
             (None, 0) => &Weight::Scalar(0.0),
             (wd, _) => checks::required("Wd", wd, "the size of each disturbance")?,
@@ -77,7 +82,7 @@ impl Candidates {
         };
         let names = checks::names("measurements", &data.measurements, 'y', ny)?;
         let positions = names.iter().cloned().zip(0..).collect();
-        Ok(Self { names, positions, measured: Vec::new(), gy, f, wd, noise, juu, juu_factor })
+        Ok(Self { names, positions, measured: Vec::new(), gy, gyd, jud, wd, noise, juu })
     }
 
     fn add_measured(&mut self, measured: &[(String, f64)], disturbances: &[String]) -> Result<(), ModelError> {
@@ -96,16 +101,15 @@ impl Candidates {
             self.positions.insert(name.clone(), self.names.len());
             self.names.push(name.clone());
         }
-        for matrix in [&mut self.gy, &mut self.f, &mut self.noise.shared] {
+        for matrix in [&mut self.gy, &mut self.gyd] {
             let mut taller = Array2::zeros((self.names.len(), matrix.ncols()));
             taller.slice_mut(s![..own, ..]).assign(matrix);
             *matrix = taller;
         }
         for (row, &disturbance) in (own..).zip(&self.measured) {
-            self.f[[row, disturbance]] = 1.0;
+            self.gyd[[row, disturbance]] = 1.0;
         }
-        self.noise.independent =
-            self.noise.independent.iter().copied().chain(measured.iter().map(|entry| entry.1)).collect();
+        self.noise.sizes = self.noise.sizes.iter().copied().chain(measured.iter().map(|entry| entry.1)).collect();
         Ok(())
     }
 
@@ -146,14 +150,21 @@ impl Model {
             values.as_ref().map_or(Ok(()), |values| checks::vector(key, values, extent))?;
         }
 
-        let design = Design::for_loss(&candidates)?;
-        let rank = design.gain_rank();
-        if rank < nu.0 {
-            let problem =
-                format!("its rank is {rank}; expected {}, or no choice of measurements can control every input", nu.0);
+        let candidates = Arc::new(candidates);
+        let (signals, f) = Signals::new(candidates.clone(), Kind::Loss)?;
+        let design = Arc::new(Design::new(signals)?);
+        let rank = candidates.gain_rank(&Vec::from_iter(0..ny.0));
+        // That every one of many rows should be dependent to its last digit is no accident.
+        if rank < nu.0 || (ny.0 > nu.0 && hangs_on_rounding(candidates.gy.view())) {
+            let (found, but) =
+                (rank.min(nu.0 - 1), if rank < nu.0 { "" } else { ". Only its last digits make it more" });
+            let problem = format!(
+                "its rank is {found}; expected {}, or no choice of measurements can control every input{but}",
+                nu.0
+            );
             return Err(ModelError::new("Gy", problem));
         }
-        Ok(Self { data, candidates, inputs, disturbances, groups, cost, design: Arc::new(design) })
+        Ok(Self { data, candidates, f, inputs, disturbances, groups, cost, design, other_designs: Default::default() })
     }
 
     /// The model exactly as it was given.
@@ -208,7 +219,7 @@ impl Model {
 
     /// The optimal sensitivity `F`, ny x nd.
     pub fn f(&self) -> ArrayView2<'_, f64> {
-        self.candidates.f.view()
+        self.f.view()
     }
 
     /// `Wd` as an nd x nd matrix.
@@ -234,9 +245,15 @@ impl Model {
 
     /// The size of each candidate's error: the square root of its variance.
     pub fn errors(&self) -> Array1<f64> {
-        let noise = &self.candidates.noise;
-        let shared = noise.shared.map_axis(Axis(1), crate::dense::length);
-        noise.independent.iter().zip(shared).map(|(own, shared)| own.hypot(shared)).collect()
+        self.candidates.noise.sizes.clone()
+    }
+
+    pub(crate) fn design_of(&self, kind: Kind) -> Result<Arc<Design>, ModelError> {
+        let build = || Design::new(Signals::new(self.candidates.clone(), kind)?.0).map(Arc::new);
+        match kind {
+            Kind::Loss => Ok(self.design.clone()),
+            _ => self.other_designs[usize::from(kind == Kind::Msv)].get_or_init(build).clone(),
+        }
     }
 
     pub(crate) fn candidates(&self) -> &Candidates {

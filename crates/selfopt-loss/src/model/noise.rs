@@ -1,60 +1,100 @@
-//! Measurement errors as an independent part for each sensor and a part that sensors share.
-//!
-//! The shared part acts exactly like further disturbances, so the rest of the code sees only
-//! independent errors.
+//! The measurement errors, and their split on one subset into what each sensor has to itself and what it shares.
 
-use ndarray::{Array1, Array2, Axis, s};
+use ndarray::{Array1, Array2, Axis};
 
 use super::MAX_INPUTS_AND_DISTURBANCES;
+use crate::arithmetic::{Matrix, Qr, Real};
+use crate::kernel::metric::Reader;
 use crate::{ModelError, dense};
 
-/// The covariance is `diag(independent^2) + shared shared'`.
-#[derive(Debug, Clone)]
+const MOST_CORRELATED: usize = 4 * MAX_INPUTS_AND_DISTURBANCES;
+
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Noise {
-    pub independent: Array1<f64>,
-    pub shared: Array2<f64>,
+    /// The square root of each candidate's variance.
+    pub sizes: Array1<f64>,
+    /// The sets of sensors whose errors are linked.
+    pub blocks: Vec<Vec<usize>>,
+    /// The rows of `Wn` of the sensors in those sets, and each sensor's place among them.
+    rows: Array2<f64>,
+    row_of: Vec<Option<usize>>,
 }
 
 impl Noise {
-    pub(super) fn diagonal(independent: Array1<f64>) -> Self {
-        Self { shared: Array2::zeros((independent.len(), 0)), independent }
+    pub(super) fn diagonal(sizes: Array1<f64>) -> Self {
+        Self { sizes, ..Self::default() }
     }
 
-    /// Splits `wn wn'`, giving each block of correlated sensors the largest independent share it allows.
     pub(super) fn full(wn: &Array2<f64>) -> Result<Self, ModelError> {
-        const NEGLIGIBLE: f64 = 1e-14;
-        let lengths = wn.map_axis(Axis(1), dense::length);
         let blocks = correlated_blocks(wn);
-        let correlated: usize = blocks.iter().map(Vec::len).sum();
-        if correlated > 4 * MAX_INPUTS_AND_DISTURBANCES {
-            let problem = format!(
-                "{correlated} sensors have correlated errors; expected at most {}",
-                4 * MAX_INPUTS_AND_DISTURBANCES
-            );
+        let correlated = blocks.concat();
+        if correlated.len() > MOST_CORRELATED {
+            let count = correlated.len();
+            let problem = format!("{count} sensors have correlated errors; expected at most {MOST_CORRELATED}");
             return Err(ModelError::new("Wn", problem));
         }
-        let mut noise = Self { independent: lengths.clone(), shared: Array2::zeros((wn.nrows(), correlated)) };
-        let mut columns = 0;
-        for block in blocks {
-            let unit_rows = wn.select(Axis(0), &block) / lengths.select(Axis(0), &block).insert_axis(Axis(1));
-            let svd = dense::svd(unit_rows.view())
-                .ok_or_else(|| ModelError::new("Wn", "its values are too large to factorise"))?;
-            let rounding = NEGLIGIBLE * svd.values[0];
-            let least = svd.values.last().copied().filter(|least| *least > rounding).unwrap_or(0.0);
-            for (vector, value) in
-                svd.u.columns().into_iter().zip(&svd.values).filter(|(_, value)| **value - least > rounding)
-            {
-                let excess = ((value - least) * (value + least)).sqrt();
-                for (&i, entry) in block.iter().zip(vector) {
-                    noise.shared[[i, columns]] = lengths[i] * entry * excess;
-                }
-                columns += 1;
-            }
-            block.iter().for_each(|&i| noise.independent[i] *= least);
+        let mut row_of = vec![None; wn.nrows()];
+        correlated.iter().enumerate().for_each(|(row, &sensor)| row_of[sensor] = Some(row));
+        let sizes = wn.map_axis(Axis(1), dense::length);
+        if !sizes.iter().all(|size| size.is_finite()) {
+            return Err(ModelError::new("Wn", "its values are too large to factorise"));
         }
-        noise.shared = noise.shared.slice(s![.., ..columns]).to_owned();
-        Ok(noise)
+        Ok(Self { sizes, blocks, rows: wn.select(Axis(0), &correlated), row_of })
     }
+
+    pub fn is_correlated(&self, sensor: usize) -> bool {
+        self.row_of(sensor).is_some()
+    }
+
+    fn row_of(&self, sensor: usize) -> Option<usize> {
+        self.row_of.get(sensor).copied().flatten()
+    }
+
+    /// A block's rows of `Wn`, without the columns that are zero in all of them.
+    pub fn rows(&self, block: &[usize]) -> Array2<f64> {
+        let rows = self.rows.select(Axis(0), &Vec::from_iter(block.iter().filter_map(|&sensor| self.row_of(sensor))));
+        let mut is_used = vec![false; rows.ncols()];
+        rows.indexed_iter().for_each(|((_, j), cell)| is_used[j] |= *cell != 0.0);
+        rows.select(Axis(1), &Vec::from_iter((0..rows.ncols()).filter(|&j| is_used[j])))
+    }
+
+    /// Each sensor's own error and the sources that it shares with others of the subset, such that the
+    /// covariance is `diag(own^2) + shared shared'`.
+    pub fn of<T: Real>(&self, subset: &[usize], read: Reader<'_, T>) -> (Vec<f64>, Matrix<T>) {
+        let mut own: Vec<f64> = subset.iter().map(|&sensor| self.sizes[sensor]).collect();
+        let linked: Vec<(usize, usize)> =
+            subset.iter().enumerate().filter_map(|(i, &sensor)| Some((i, self.row_of(sensor)?))).collect();
+        if linked.len() < 2 {
+            return (own, Matrix::zeros(subset.len(), 0));
+        }
+        let mut users = vec![0_usize; self.rows.ncols()];
+        for &(_, row) in &linked {
+            users.iter_mut().zip(self.rows.row(row)).for_each(|(count, cell)| *count += usize::from(*cell != 0.0));
+        }
+        for &(i, row) in &linked {
+            own[i] =
+                dense::length(self.rows.row(row).iter().zip(&users).filter(|entry| *entry.1 == 1).map(|entry| entry.0));
+        }
+        let common: Vec<usize> = (0..users.len()).filter(|&source| users[source] > 1).collect();
+        let sources = Matrix::from_fn(common.len(), linked.len(), |j, i| read(self.rows[[linked[i].1, common[j]]]));
+        let rows = fewest_sources(sources);
+        let mut shared = Matrix::zeros(subset.len(), rows.columns);
+        for (row, &(i, _)) in linked.iter().enumerate() {
+            (0..rows.columns).for_each(|j| shared[(i, j)] = rows[(row, j)].clone());
+        }
+        (own, shared)
+    }
+}
+
+/// The transpose of `sources`, or something narrower with the same covariance.
+fn fewest_sources<T: Real>(sources: Matrix<T>) -> Matrix<T> {
+    if sources.rows > sources.columns {
+        let qr = Qr::new(sources.clone(), 0);
+        if qr.rank().is_ok() {
+            return qr.lower_factor();
+        }
+    }
+    sources.transposed()
 }
 
 /// The sets of two or more sensors that are linked by common sources of error.

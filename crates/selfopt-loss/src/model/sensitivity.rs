@@ -1,6 +1,6 @@
 //! The optimal sensitivity `F`: given, computed from `Gyd` and `Jud`, or fitted to optimal points.
 
-use ndarray::{Array2, ArrayView2, Axis};
+use ndarray::{Array2, Axis};
 
 use super::checks::{self, Extent};
 use crate::{ModelData, ModelError, dense};
@@ -32,27 +32,30 @@ pub(super) fn disturbance_count(data: &ModelData, ny: usize) -> Result<usize, Mo
     Ok(if gain.nrows() != ny && gain.ncols() == ny { gain.nrows() } else { gain.ncols() })
 }
 
-pub(super) fn sensitivity(
+/// `Gyd` and `Jud`. A model that gives `F` is read as `Gyd = F` without `Jud`: the same plant, with its
+/// inputs counted from their optimum.
+pub(super) fn disturbance_gains(
     data: &ModelData,
-    gy: ArrayView2<'_, f64>,
-    juu_factor: Option<&Array2<f64>>,
     [ny, nu, nd]: [Extent; 3],
-) -> Result<Array2<f64>, ModelError> {
+) -> Result<(Array2<f64>, Option<Array2<f64>>), ModelError> {
     if let Some(f) = &data.f {
-        return checks::matrix("F", f, ny, nd);
+        return Ok((checks::matrix("F", f, ny, nd)?, None));
     }
     if let Some(d) = &data.optimal_d {
         let points = Extent(d.nrows(), "operating point");
         let y = checks::required("optimal_y", &data.optimal_y, "the measurements at each point of optimal_d")?;
-        return fit(checks::matrix("optimal_d", d, points, nd)?, checks::matrix("optimal_y", y, points, ny)?);
+        return Ok((
+            fit(checks::matrix("optimal_d", d, points, nd)?, checks::matrix("optimal_y", y, points, ny)?)?,
+            None,
+        ));
     }
     let gyd = checks::matrix("Gyd", checks::required("Gyd", &data.gyd, "an ny x nd matrix")?, ny, nd)?;
     if nd.0 == 0 && data.jud.is_none() {
-        return Ok(gyd);
+        return Ok((gyd, None));
     }
     let jud = checks::matrix("Jud", checks::required("Jud", &data.jud, "an nu x nd matrix beside Gyd")?, nu, nd)?;
-    let factor = checks::required("Juu", &juu_factor, "an nu x nu matrix; only a model that gives F can do without")?;
-    Ok(gyd - dense::solve_rows(factor.view(), gy).dot(&dense::solve_rows(factor.view(), jud.t()).t()))
+    checks::required("Juu", &data.juu, "an nu x nu matrix; only a model that gives F can do without")?;
+    Ok((gyd, Some(jud)))
 }
 
 /// The slopes of the least-squares fit `y = y0 + F d`.

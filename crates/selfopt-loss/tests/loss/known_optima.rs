@@ -1,6 +1,6 @@
 //! The kernel against optima that were enumerated with 120 digits.
 
-use selfopt_loss::kernel::{Evaluator, Objective};
+use selfopt_loss::kernel::Objective;
 use selfopt_loss::{Criterion, Selection, Uncertainty};
 
 use crate::formulas::assert_close;
@@ -20,10 +20,10 @@ fn every_listed_subset_has_its_loss_and_none_is_better() {
         assert_close(loss, expected, 1e-6, row);
         if model.ny() <= 10 {
             let objective = Objective::new(&model, criterion, Uncertainty::Ball).unwrap();
-            let mut evaluator = Evaluator::new(&objective.design);
             let same_size = subsets(&model, 1).into_iter().filter(|subset| subset.len() == names.len());
-            let least =
-                same_size.map(|subset| evaluator.value(&subset, objective.measure)).fold(f64::INFINITY, f64::min);
+            let least = same_size
+                .map(|subset| objective.design.value(&subset, objective.measure))
+                .fold(f64::INFINITY, f64::min);
             assert_close(least * objective.factor(names.len()), expected, 1e-6, row);
         }
     }
@@ -31,6 +31,7 @@ fn every_listed_subset_has_its_loss_and_none_is_better() {
 
 /// A total condenser repeats the top tray, so these two rows differ only by a factor and by rounding.
 #[test]
-fn the_top_two_stages_of_the_column_are_singular() {
-    assert_eq!(Selection::optimal(&case("column-41"), &[39, 40], Uncertainty::Ball), None);
+fn the_top_two_stages_of_the_column_are_singular_but_for_rounding() {
+    let pair = Selection::optimal(&case("column-41"), &[39, 40], Uncertainty::Ball).unwrap();
+    assert!(pair.average_loss > 1e20 && pair.input_rounding > Some(0.01), "{pair:?}");
 }

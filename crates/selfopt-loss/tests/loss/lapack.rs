@@ -9,6 +9,7 @@ use crate::plants::{AWKWARD, case, random, subsets};
 fn the_kernel_agrees_wherever_the_textbook_formulas_are_accurate() {
     let ordinary =
         ["evaporator", "evaporator-steam-price", "reactor", "toy"].map(case).into_iter().chain((0..24).map(random));
+    let mut awkward_compared = 0;
     for (model, awkward) in ordinary.map(|model| (model, false)).chain(AWKWARD.map(|name| (case(name), true))) {
         let subsets = subsets(&model, 1);
         let mut compared = 0;
@@ -20,7 +21,10 @@ fn the_kernel_agrees_wherever_the_textbook_formulas_are_accurate() {
             compared += 1;
         }
         assert!(awkward || compared * 10 >= subsets.len() * 9, "compared {compared} of {}", subsets.len());
+        assert!(awkward || compared > 0);
+        awkward_compared += if awkward { compared } else { 0 };
     }
+    assert!(awkward_compared > 2000, "compared {awkward_compared} subsets of the awkward plants");
 }
 
 #[test]

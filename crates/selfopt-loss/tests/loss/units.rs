@@ -28,6 +28,8 @@ fn losses_and_singularity_survive_eighteen_decades() {
         for subset in subsets(&model, 1) {
             let [before, after] =
                 [&model, &rescaled].map(|model| Selection::optimal(model, &subset, Uncertainty::Ball));
+            // The change of units rounds, which can make exactly parallel gains differ in their last digit.
+            let [before, after] = [before, after].map(|found| found.filter(|found| found.input_rounding < Some(0.1)));
             assert_eq!(before.is_some(), after.is_some(), "{name} {subset:?}");
             if let Some((before, after)) = before.zip(after) {
                 assert_close(after.average_loss, before.average_loss, 1e-6, (name, &subset));

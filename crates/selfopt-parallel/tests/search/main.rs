@@ -4,3 +4,4 @@ mod constraints;
 mod exactness;
 mod limits;
 mod plants;
+mod precision;

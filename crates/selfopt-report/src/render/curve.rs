@@ -38,7 +38,7 @@ impl Render for Curve {
 impl Render for [Curve] {
     fn notes(&self, _: &Model) -> Vec<String> {
         let results = by_size(self);
-        let mut notes = Vec::new();
+        let mut notes = selfopt_loss::Selection::rounding_notes(results.iter().flat_map(|result| &result.results));
         let mut sizes: Vec<_> =
             results.iter().filter_map(|result| Some((result.n, result.conflict.as_ref()?))).collect();
         sizes.dedup();

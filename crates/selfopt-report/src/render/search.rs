@@ -14,7 +14,7 @@ use crate::text::{count, list, number, percent};
 
 impl Render for SearchResult {
     fn notes(&self, _: &Model) -> Vec<String> {
-        Vec::new()
+        Selection::rounding_notes(&self.results)
     }
 
     fn table(&self, model: &Model) -> String {

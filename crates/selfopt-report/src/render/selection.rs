@@ -71,6 +71,8 @@ pub(super) fn json(model: &Model, selection: &Selection) -> Value {
         "worst_loss": selection.worst_loss,
         "score": selection.score,
         "cost": selection.cost,
+        "input_rounding": selection.input_rounding,
+        "h_rounding": selection.h_rounding,
         "H": matrix(selection.h.view()),
         "controlled_variables": selection.controlled_variables(model).into_iter().map(controlled).collect::<Value>(),
     })

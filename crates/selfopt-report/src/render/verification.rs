@@ -1,7 +1,7 @@
 //! Branch and bound beside enumeration, and beside the textbook formulas.
 
-use selfopt_loss::{Model, Selection};
-use selfopt_parallel::{SearchResult, Verification};
+use selfopt_loss::Model;
+use selfopt_parallel::{Recomputed, SearchResult, Verification};
 use serde_json::{Value, json};
 
 use super::{Render, search_fields, search_rows, wording};
@@ -10,45 +10,33 @@ use crate::format::JSON_VERSION;
 use crate::table::{Align, Table};
 use crate::text::{count, counted, duration, list, number, significant};
 
-/// The textbook formulas are trusted to eight digits; this leaves them two to spare.
-const TEXTBOOK_TOLERANCE: f64 = 1e-6;
-
-/// A verification, with the losses of the search's subsets by the textbook formulas.
+/// A verification with its verdict.
 #[derive(Debug, Clone)]
 pub struct CrossCheck {
-    /// The two answers.
+    /// The two answers, and the textbook's figures.
     pub verification: Verification,
-    /// The average and worst-case loss of each subset, where those formulas are accurate. `None`
-    /// if they are not built in, or do not apply.
-    pub textbook: Option<Vec<Option<(f64, f64)>>>,
+    /// `None` if LAPACK is not built in, or could check nothing.
+    pub lapack: Option<LapackCheck>,
+    /// Whether both answers are finished, and every check agrees.
+    pub passed: bool,
+    /// Whether a limit or an interrupt left nothing to compare.
+    pub stopped_early: bool,
+}
+
+/// The search's losses beside the textbook formulas on LAPACK, in double precision.
+#[derive(Debug, Clone)]
+pub struct LapackCheck {
+    /// On how many subsets those are accurate.
+    pub subsets: usize,
+    /// The largest relative difference.
+    pub difference: f64,
+    /// Whether that is small enough.
+    pub agrees: bool,
 }
 
 impl CrossCheck {
-    /// Whether both answers are finished, and every check agrees.
-    pub fn passed(&self) -> bool {
-        self.verification.agrees && self.textbook_agrees()
-    }
-
-    /// Whether a limit or an interrupt left nothing to compare.
-    pub fn stopped_early(&self) -> bool {
-        self.answers().iter().any(|(_, result)| result.status.stopped_early())
-    }
-
     fn answers(&self) -> [(&'static str, &SearchResult); 2] {
         [("branch and bound", &self.verification.search), ("enumeration", &self.verification.enumeration)]
-    }
-
-    fn textbook_agrees(&self) -> bool {
-        self.textbook_differences().iter().all(|&difference| difference <= TEXTBOOK_TOLERANCE)
-    }
-
-    /// One relative difference for each subset that the formulas could evaluate.
-    fn textbook_differences(&self) -> Vec<f64> {
-        let relative = |a: f64, b: f64| if a == b { 0.0 } else { (a - b).abs() / a.max(b) };
-        let difference = |(ours, textbook): (&Selection, &Option<(f64, f64)>)| {
-            textbook.map(|(average, worst)| relative(ours.average_loss, average).max(relative(ours.worst_loss, worst)))
-        };
-        self.verification.search.results.iter().zip(self.textbook.iter().flatten()).filter_map(difference).collect()
     }
 
     fn efforts(&self) -> Table {
@@ -80,13 +68,14 @@ impl CrossCheck {
 }
 
 impl Render for CrossCheck {
-    fn notes(&self, _: &Model) -> Vec<String> {
-        self.verification.search.conflict.iter().cloned().collect()
+    fn notes(&self, model: &Model) -> Vec<String> {
+        let search = &self.verification.search;
+        search.conflict.iter().cloned().chain(search.notes(model)).collect()
     }
 
     fn table(&self, model: &Model) -> String {
         let search = &self.verification.search;
-        let verdict = match (self.stopped_early(), self.verification.agrees) {
+        let verdict = match (self.stopped_early, self.verification.searches_agree) {
             (true, _) => "not verified, stopped early",
             (false, true) => "branch and bound agrees with enumeration",
             (false, false) => "branch and bound DISAGREES with enumeration",
@@ -97,30 +86,31 @@ impl Render for CrossCheck {
         if self.answers().iter().any(|(_, result)| result.best().is_some()) {
             text += &format!("\n{}", self.scores());
         }
-        let differences = self.textbook_differences();
-        if let Some(largest) = differences.iter().copied().reduce(f64::max) {
+        let mut opinion = |by: &str, agrees: bool, subsets: usize, difference: f64| {
+            let (verdict, subsets) = (if agrees { "agree" } else { "DISAGREE" }, counted(subsets as u64, "subset"));
+            let difference = number(difference);
             text += &format!(
-                "\nThe textbook formulas on LAPACK {} on {}: the largest relative difference is {}.\n",
-                if self.textbook_agrees() { "agree" } else { "DISAGREE" },
-                counted(differences.len() as u64, "subset"),
-                number(largest),
+                "\nThe textbook formulas {by} {verdict} on {subsets}: the largest relative difference is {difference}.\n"
             );
-        } else if self.textbook.as_ref().is_some_and(|losses| !losses.is_empty()) {
-            text += "\nThe textbook formulas on LAPACK lose too many digits on these subsets to check them.\n";
+        };
+        let textbook = &self.verification.textbook;
+        if let Some(largest) = textbook.iter().map(|subset| subset.difference).reduce(f64::max) {
+            opinion("in high precision", textbook.iter().all(|subset| subset.agrees), textbook.len(), largest);
+        }
+        if let Some(lapack) = &self.lapack {
+            opinion("on LAPACK", lapack.agrees, lapack.subsets, lapack.difference);
         }
         text
     }
 
     fn json(&self, model: &Model) -> Value {
-        let entry = |losses: &Option<(f64, f64)>| {
-            losses.map(|(average, worst)| json!({"average_loss": average, "worst_loss": worst}))
-        };
+        let entry = |Recomputed { average_loss, worst_loss, score, agrees, .. }: &Recomputed| json!({"average_loss": average_loss, "worst_loss": worst_loss, "score": score, "agrees": agrees});
         json!({
             "format_version": JSON_VERSION,
-            "agrees": self.passed(),
+            "agrees": self.passed,
             "search": self.verification.search.json(model),
             "enumeration": self.verification.enumeration.json(model),
-            "textbook": self.textbook.as_ref().map(|losses| losses.iter().map(entry).collect::<Value>()),
+            "textbook": self.verification.textbook.iter().map(entry).collect::<Value>(),
         })
     }
 
@@ -128,7 +118,7 @@ impl Render for CrossCheck {
         let mut csv = Csv::new(["method"].into_iter().chain(search_fields()).chain(["agrees"]));
         for (method, result) in self.answers() {
             for row in search_rows(result) {
-                csv.row([method.into()].into_iter().chain(row).chain([self.passed().into()]));
+                csv.row([method.into()].into_iter().chain(row).chain([self.passed.into()]));
             }
         }
         csv.finish()

@@ -5,12 +5,14 @@
 //! information by more than rounding can understate it. Bounds computed in a frame therefore hold
 //! however ill-conditioned the subset is; they only weaken, and a new frame restores them.
 
-use selfopt_loss::kernel::{Design, StiffQr};
+use selfopt_loss::kernel::{Basis, Design};
 
 use super::{LANES, Line, Panel};
 
 /// A candidate that alone carries all but this much of some direction is as good as a constraint.
 const STIFF: f64 = 1e-7;
+/// The share of `X` that is given up to cover the rounding of the frame itself.
+const ERROR_SHARE: f64 = 5e-11;
 
 #[derive(Debug)]
 pub(crate) struct Frame {
@@ -34,36 +36,33 @@ pub(crate) struct Frame {
 impl Frame {
     /// `None` if even all of `sensors` together cannot control every input.
     pub fn new(design: &Design, sensors: &[usize]) -> Option<Self> {
-        let mut qr = StiffQr::default();
-        design.factorise(sensors, &mut qr).then(|| Self::from_factors(design, sensors, &qr))
+        design.basis(sensors).map(|basis| Self::from_basis(design, sensors, &basis))
     }
 
-    /// `qr` is what [`Design::factorise`] made of `sensors`.
-    pub fn from_factors(design: &Design, sensors: &[usize], qr: &StiffQr) -> Self {
+    /// `basis` is what [`Design::basis`] made of `sensors`.
+    pub fn from_basis(design: &Design, sensors: &[usize], basis: &Basis) -> Self {
         let (nu, width) = (design.nu(), design.width());
         let stride = width.div_ceil(LANES);
         let mut rows = vec![Line::default(); design.ny() * stride];
         let mut prior_rows = vec![0.0; (width - nu) * width];
-        for part in 0..stride {
-            let q = qr.q_columns::<LANES>(part * LANES);
-            sensors.iter().zip(&q).for_each(|(&sensor, &cells)| rows[sensor * stride + part] = Line(cells));
+        for (part, q) in basis.parts.iter().enumerate() {
+            sensors.iter().zip(q).for_each(|(&sensor, &cells)| rows[sensor * stride + part] = Line(cells));
             for (row, cells) in prior_rows.chunks_exact_mut(width).zip(&q[sensors.len()..]) {
                 row[part * LANES..].iter_mut().zip(cells).for_each(|(target, cell)| *target = *cell);
             }
         }
-        let mut input_rows = vec![0.0; nu * width];
+        // Rows that are off by `e` understate the information by no more than `share A + e^2 / share`.
+        let error_ridge = basis.error * basis.error / ERROR_SHARE;
+        let input_rows: Vec<f64> = basis.inputs.iter().map(|cell| cell * (1.0 - 0.5 * ERROR_SHARE)).collect();
         let mut inputs = Panel::default();
         inputs.reset(nu, width);
-        for (input, row) in input_rows.chunks_exact_mut(width).enumerate() {
-            qr.solve_transposed(|column| f64::from(column == input), row);
-            inputs.write_row(input, row);
-        }
+        input_rows.chunks_exact(width).enumerate().for_each(|(input, row)| inputs.write_row(input, row));
         let mut frame = Self {
             width,
             nu,
             sensors: sensors.len(),
             // Covers forming the matrix from its rows, factorising it, and `Tableau`'s limit of updates.
-            ridge: f64::EPSILON * (256 + 16 * width + sensors.len()) as f64,
+            ridge: f64::EPSILON * (256 + 16 * width + sensors.len()) as f64 + error_ridge,
             stiff: Vec::new(),
             prior: gram(&prior_rows, width),
             input_gram: gram(&input_rows, width),

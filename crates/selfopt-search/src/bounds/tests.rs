@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use selfopt_generate::Generator;
-use selfopt_loss::kernel::{Evaluator, Objective};
+use selfopt_loss::kernel::Objective;
 use selfopt_loss::{Criterion, Model, Uncertainty};
 
 use super::*;
@@ -41,14 +41,13 @@ fn plant(seed: u64, random: &mut ChaCha8Rng) -> Model {
 
 /// Every allowed subset under the node with its measure, best first.
 fn enumerate(at: &Position<'_>) -> Vec<(f64, Vec<usize>)> {
-    let mut evaluator = Evaluator::new(at.problem.design());
     let (mut slots, mut subsets) = (Vec::from_iter(0..at.open_places()), Vec::new());
     loop {
         let mut subset: Vec<usize> =
             slots.iter().map(|&slot| at.candidates[slot]).chain(at.included.to_vec()).collect();
         subset.sort_unstable();
         if at.problem.rules.allows(&subset) {
-            subsets.push((evaluator.value(&subset, at.problem.measure()), slots.clone()));
+            subsets.push((at.problem.design().value(&subset, at.problem.measure()), slots.clone()));
         }
         if !next_combination(&mut slots, at.candidates.len()) {
             subsets.sort_by(|a, b| a.0.total_cmp(&b.0));

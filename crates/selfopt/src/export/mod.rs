@@ -10,7 +10,7 @@ mod lp;
 
 use std::iter::once;
 
-use selfopt_loss::kernel::{Design, Objective, PERFECT_WEIGHT};
+use selfopt_loss::kernel::{Design, Objective};
 use selfopt_search::Rules;
 
 use self::lp::Lp;
@@ -20,6 +20,9 @@ use crate::{
 
 /// Keeps the optimum clear of its bounds, whatever the solver's rounding.
 const M_MARGIN: f64 = 1.01;
+
+/// An error below this share of its reading counts as none.
+const PERFECT: f64 = 1e-75;
 
 /// Solvers take 1e-6 for zero, so past this coefficient a sensor that is off can still be seen.
 const LARGEST_SAFE_COEFFICIENT: f64 = 1e4;
@@ -58,7 +61,7 @@ pub fn export(model: &Model, options: &SearchOptions) -> Result<LpFile, Error> {
     // Any number above the optimum will do, and with perfect sensors the subset's own may be zero.
     let ceiling = if subset.score > 0.0 { subset.score } else { objective.factor(known.n) };
     let loss_per_objective = if (0.1..1e5).contains(&ceiling) { 1.0 } else { power_of_ten(ceiling) };
-    let program = Program::new(&objective.design, (ceiling / objective.factor(known.n)).sqrt());
+    let program = Program::new(&objective.design.complete(), (ceiling / objective.factor(known.n)).sqrt());
 
     let mut lp = Lp::default();
     describe(&mut lp, model, &known, loss_per_objective);
@@ -114,10 +117,10 @@ struct Program {
 impl Program {
     fn new(design: &Design, size: f64) -> Self {
         let scaled = |sensor: usize| {
-            let row = design.row(sensor);
-            let length = row.iter().fold(0.0, |sum: f64, cell| sum.hypot(*cell));
-            let perfect = length > 0.5 * PERFECT_WEIGHT;
-            let weight = if perfect { 1.0 / length } else { 1.0 };
+            let mut row = vec![0.0; design.width()];
+            let error = design.unit_row(sensor, &mut row);
+            let perfect = error < PERFECT;
+            let weight = if perfect { 1.0 } else { 1.0 / error };
             let (gains, effects) = row.split_at(design.nu());
             let row = gains.iter().map(|gain| gain * size).chain(effects.iter().copied());
             (row.map(|cell| cell * weight).collect(), perfect)

@@ -7,9 +7,10 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{Family, StressOptions};
-use crate::{Constraints, Criterion, Generator, Method, Model, ModelError, SearchOptions, Uncertainty};
+use crate::{Constraints, Criterion, Flaw, Generator, Method, Model, ModelError, SearchOptions, Uncertainty};
 
 const FEWEST_STAGES: usize = 5;
+const MOST_COLUMNS: usize = 100;
 
 pub(super) struct Case {
     pub family: Family,
@@ -71,10 +72,24 @@ fn draw_within(wanted: &RangeInclusive<usize>, possible: RangeInclusive<usize>, 
 fn generator(family: Family, sweep: &StressOptions, rng: &mut ChaCha8Rng) -> Generator {
     let ny = rng.random_range(sweep.ny.clone());
     let (nu, nd) = (draw_within(&sweep.nu, 1..=ny, rng), rng.random_range(sweep.nd.clone()));
+    let flawed = |flaw| Generator::ill_conditioned(ny, nu, nd, &[flaw]);
     match family {
         Family::Random => Generator::random(ny, nu, nd),
         Family::Column => Generator::column(ny.max(FEWEST_STAGES)),
         Family::IllConditioned => Generator::ill_conditioned(ny, nu, nd, &[]),
+        Family::FaintGains => flawed(Flaw::FaintGains),
+        Family::ImmuneSensors => flawed(Flaw::ImmuneSensors),
+        Family::IllConditionedJuu => flawed(Flaw::IllConditionedJuu),
+        Family::SmoothFields => flawed(Flaw::SmoothFields),
+        Family::NearTwins => flawed(Flaw::NearTwins),
+        Family::SparseBlocks => flawed(Flaw::SparseBlocks),
+        Family::MassBalances => flawed(Flaw::MassBalances),
+        Family::Tube => Generator::tube(ny, nu, nd),
+        Family::Plate => Generator::plate(ny, nu, nd),
+        Family::Train => {
+            let columns = (nu / 2).min(ny / FEWEST_STAGES).clamp(1, MOST_COLUMNS);
+            Generator::train(columns, (ny / columns).max(FEWEST_STAGES))
+        }
         Family::Twins => {
             let copies = draw_within(&(2..=4), 1..=ny / nu, rng);
             Generator::twins(ny / copies, copies, nu, nd)

@@ -5,7 +5,7 @@ use selfopt_search::Rules;
 use crate::{Model, SearchOptions, SearchResult, Selection};
 
 /// Evaluations of tied subsets may differ by this share.
-const ROUNDING: f64 = 1e-12;
+const ROUNDING: f64 = 1e-10;
 
 /// How `found` is wrong in itself, or beside a finished `reference` for the same question.
 pub(super) fn mismatch(

@@ -5,6 +5,7 @@ mod check;
 mod memory;
 mod options;
 mod render;
+mod textbook;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -20,7 +21,8 @@ use crate::{Criterion, Method, ModelError, SearchResult, Status, search};
 pub struct StressReport {
     /// The number of plants that were finished.
     pub plants: u64,
-    /// How many of them were checked against enumeration. On the rest, the methods check each other.
+    /// How many of them were checked against enumeration, and that against the textbook formulas in high
+    /// precision. On the rest, the methods check each other.
     pub enumerated: u64,
     /// Whether the monitor cut the sweep short.
     pub interrupted: bool,
@@ -111,6 +113,8 @@ fn try_case(case: &Case, options: &StressOptions) -> (Vec<StressRun>, bool) {
     let answers: Vec<_> =
         settings.clone().map(|(method, count)| memory::peak(|| answer(method, Some(count)))).collect();
     let reference = enumeration.or_else(|| answers.iter().filter_map(|answer| answer.0.as_ref().ok()).find(finished));
+    // The methods share the evaluation of a subset with enumeration, so a fault in it would pass unseen.
+    let refuted = enumeration.and_then(|answer| textbook::mismatch(&case.model, &question, answer));
     let runs = settings.zip(&answers).map(|((method, threads), (answer, peak_memory))| {
         let result = answer.as_ref().ok();
         StressRun {
@@ -129,7 +133,7 @@ fn try_case(case: &Case, options: &StressOptions) -> (Vec<StressRun>, bool) {
             gap: result.map_or(1.0, |result| result.gap),
             peak_memory: *peak_memory,
             mismatch: match answer {
-                Ok(found) => check::mismatch(&case.model, &question, found, reference),
+                Ok(found) => check::mismatch(&case.model, &question, found, reference).or_else(|| refuted.clone()),
                 Err(failure) => Some(failure.clone()),
             },
             command: case.command(if enumeration.is_some() { "verify" } else { "search" }, method, threads),

@@ -20,10 +20,33 @@ pub enum Family {
     IllConditioned,
     /// Two to four copies of each sensor.
     Twins,
+    /// Most sensors feel the inputs only as a simulator's rounding does: 1e-8 to 1e-17 of the others.
+    FaintGains,
+    /// Some sensors are very accurate, and their optimal values do not move with the disturbances.
+    ImmuneSensors,
+    /// The cost's curvatures spread over six to twelve decades.
+    IllConditionedJuu,
+    /// The gains are smooth profiles, so that neighbours say almost the same.
+    SmoothFields,
+    /// Sensors repeat others to between four and fifteen digits.
+    NearTwins,
+    /// Separate units, with exact zeros between them.
+    SparseBlocks,
+    /// Some sensors are exact sums or differences of others.
+    MassBalances,
+    /// A tubular reactor.
+    Tube,
+    /// A heated plate.
+    Plate,
+    /// Columns in series, each with two inputs and three disturbances.
+    Train,
 }
 
 selfopt_loss::named_choices!(
     Family, "family", Random => "random", Column => "column", IllConditioned => "ill-conditioned", Twins => "twins",
+    FaintGains => "faint-gains", ImmuneSensors => "immune-sensors", IllConditionedJuu => "ill-conditioned-juu",
+    SmoothFields => "smooth-fields", NearTwins => "near-twins", SparseBlocks => "sparse-blocks",
+    MassBalances => "mass-balances", Tube => "tube", Plate => "plate", Train => "train",
 );
 
 /// The settings of [`stress`](crate::stress()). Start from the default, a sweep of a few seconds, and set fields.

@@ -4,7 +4,7 @@
 
 use ndarray::Array2;
 
-use crate::response::Response;
+use crate::response::Spread;
 use crate::{Model, Selection};
 
 const FEWEST: usize = 5;
@@ -18,8 +18,9 @@ impl Selection {
     /// An `H` that loses nothing gets five, since no rounding attains that.
     #[doc(hidden)]
     pub fn coefficient_digits(&self, model: &Model) -> usize {
-        let loss = |h: &Array2<f64>| Some(Response::new(model, &self.indices, h.view())?.scaled.pow2().sum());
-        let Some(exact) = loss(&self.h).filter(|exact| *exact > 0.0 && self.average_loss != 0.0) else {
+        let loss = |h: &Array2<f64>| Some(Spread::under(model, &self.indices, h.view(), 0.01 * TOLERANCE)?.trace);
+        let Some(exact) = (self.average_loss != 0.0).then(|| loss(&self.h)).flatten().filter(|exact| *exact > 0.0)
+        else {
             return FEWEST;
         };
         let rounded = |digits: usize| self.h.mapv(|cell| format!("{cell:.*e}", digits - 1).parse().unwrap_or(cell));

@@ -1,0 +1,81 @@
+//! A [`Combination`] made ready for one subset.
+
+use ndarray::Array2;
+
+use super::{Combination, nullspace, worst_case};
+use crate::Model;
+use crate::arithmetic::{Doubt, Long, Matrix, Real, Tracked, Trusting, decide, demand};
+use crate::kernel::ACCURACY;
+use crate::kernel::metric::{Metric, Precision, Reader};
+use crate::kernel::signals::Readings;
+use crate::response::{Response, Spread};
+
+/// Theorem 2's `H` must come this close to the least worst-case loss.
+const ATTAINED: f64 = 1e-7;
+
+pub(crate) enum Rule {
+    Optimal,
+    Nullspace,
+    Given(Array2<f64>),
+}
+
+impl Rule {
+    /// `None` if the subset is found to be singular on the way.
+    pub fn new(model: &Model, subset: &[usize], combination: Combination) -> Option<Self> {
+        Some(match combination {
+            // With no measurement to spare, every H holds the same things constant.
+            _ if subset.len() <= model.nu() => Self::Optimal,
+            Combination::Optimal => Self::Optimal,
+            Combination::Nullspace => Self::Nullspace,
+            Combination::WorstCase => {
+                // Where doubles cannot hold Theorem 2's H, the optimal one stands in: its worst case is the same.
+                let least = Self::Optimal.spread(model, subset)?.largest;
+                let attains = |h: &Array2<f64>| {
+                    Spread::under(model, subset, h.view(), 0.1 * ATTAINED)
+                        .is_some_and(|own| own.largest <= least * (1.0 + ATTAINED))
+                };
+                let h = (least > 0.0).then(|| worst_case::combination(&model.design, subset)).flatten();
+                h.filter(attains).map_or(Self::Optimal, Self::Given)
+            }
+        })
+    }
+
+    /// The response is `None` if the rule's `H` cannot control every input.
+    pub fn response<T: Precision>(
+        &self,
+        model: &Model,
+        subset: &[usize],
+    ) -> Result<(Readings<T>, Option<Response<T>>), Doubt> {
+        let signals = &model.design.signals;
+        let readings = signals.readings(subset);
+        let response = self.response_to(model, subset, &readings, signals.metric(), &mut Tracked::of)?;
+        Ok((readings, response))
+    }
+
+    pub fn response_to<T: Real>(
+        &self,
+        model: &Model,
+        subset: &[usize],
+        readings: &Readings<T>,
+        metric: &Metric<T>,
+        read: Reader<'_, T>,
+    ) -> Result<Option<Response<T>>, Doubt> {
+        match self {
+            Self::Optimal => Response::optimal(readings),
+            Self::Given(h) => Response::new(readings, &Matrix::of(h.t())),
+            Self::Nullspace => nullspace::combination(model.candidates(), subset, readings, metric, read)?
+                .map_or(Ok(None), |combinations| Response::new(readings, &combinations)),
+        }
+    }
+
+    pub fn spread(&self, model: &Model, subset: &[usize]) -> Option<Spread> {
+        decide!([f64, Trusting, Long] | T | self.spread_in::<T>(model, subset))
+    }
+
+    fn spread_in<T: Precision>(&self, model: &Model, subset: &[usize]) -> Result<Option<Spread>, Doubt> {
+        match self.response::<T>(model, subset)?.1 {
+            Some(Response { spread, .. }) => demand::<T>(spread.error, ACCURACY).map(|()| Some(spread)),
+            None => Ok(None),
+        }
+    }
+}

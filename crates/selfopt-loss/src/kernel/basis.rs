@@ -1,0 +1,78 @@
+//! Coordinates in which some sensors together carry unit information, for the search's bounds.
+
+use super::estimate::{Estimate, measure_root};
+use super::metric::Precision;
+use super::signals::{Kind, Readings};
+use super::{Design, Measure};
+use crate::arithmetic::{Doubt, Long, Matrix, Tracked, Trusting, decide, demand};
+
+/// Coordinates that are less accurate than this would blur the ties between subsets.
+const ACCURACY: f64 = 1e-11;
+
+/// What perfect sensors leave of an input's error. No cutoff notices it, but the bounds keep a direction to steer by.
+const PERFECT_ERROR: f64 = 1e-70;
+
+/// The rows are handed over this many columns at a time.
+pub const BASIS_COLUMNS: usize = 8;
+
+/// The rows `a_i` and the matrix `K`, in coordinates where `A(sensors) = I`.
+#[derive(Debug, Clone)]
+pub struct Basis {
+    /// For each [`BASIS_COLUMNS`] columns: the sensors' rows in the order given, then the rows of the prior.
+    pub parts: Vec<Vec<[f64; BASIS_COLUMNS]>>,
+    /// `K'`, a row for each input after another.
+    pub inputs: Vec<f64>,
+    /// How far rounding may have moved the rows, and `K` relative to its length.
+    pub error: f64,
+    /// `tr(X)` of the sensors together.
+    pub trace: f64,
+    /// `lambda_max(X)` of the sensors together.
+    pub largest_eigenvalue: f64,
+}
+
+impl Design {
+    /// `None` if even all of `sensors` together cannot control every input.
+    pub fn basis(&self, sensors: &[usize]) -> Option<Basis> {
+        decide!([f64, Trusting, Long] | T | self.basis_in::<T>(sensors))
+    }
+
+    fn basis_in<T: Precision>(&self, sensors: &[usize]) -> Result<Option<Basis>, Doubt> {
+        let Some(estimate) = Estimate::<T>::new(&self.relaxed_readings(sensors))? else {
+            let is_certain = T::VANISHING == 0.0 || T::IS_FINAL || self.signals.model.gain_rank(sensors) < self.nu();
+            return if is_certain { Ok(None) } else { Err(Doubt) };
+        };
+        let ((qr, rows), width) = (estimate.factors(), self.width());
+        let (trace, trace_error) = measure_root(&estimate.root, Measure::Trace, 0);
+        let error = 4.0 * qr.pivot_error() + trace_error;
+        demand::<T>(error, ACCURACY)?;
+        let rows: Vec<usize> = rows.chain(sensors.len()..sensors.len() + width - self.nu()).collect();
+        let part = |first: usize| {
+            let q = qr.q_columns(first);
+            rows.iter().map(|&row| q[row]).collect()
+        };
+        let mut inputs: Vec<f64> = estimate.root.cells.iter().map(|cell| cell.rounded() / self.scale).collect();
+        for (input, row) in inputs.chunks_exact_mut(width).enumerate() {
+            let exact = estimate.exact_part(input);
+            let largest = exact.iter().map(Tracked::size).fold(f64::MIN_POSITIVE, f64::max);
+            row.iter_mut().zip(exact).for_each(|(cell, entry)| *cell = entry.rounded() / largest * PERFECT_ERROR);
+        }
+        Ok(trace.is_finite().then(|| Basis {
+            parts: (0..width).step_by(BASIS_COLUMNS).map(part).collect(),
+            inputs,
+            error,
+            trace: trace / self.unit(),
+            largest_eigenvalue: estimate.measure(Measure::LargestEigenvalue).0 / self.unit(),
+        }))
+    }
+
+    /// The readings with the errors that the design's rows stand for.
+    fn relaxed_readings<T: Precision>(&self, sensors: &[usize]) -> Readings<T> {
+        if self.signals.kind == Kind::Msv {
+            return self.signals.readings(sensors);
+        }
+        let ((gains, effects), split) = (self.signals.gains_and_effects(sensors), self.split());
+        let shared =
+            Matrix::from_fn(sensors.len(), split.shared.ncols(), |i, j| Tracked::of(split.shared[[sensors[i], j]]));
+        Readings { gains, effects, shared, errors: sensors.iter().map(|&sensor| split.independent[sensor]).collect() }
+    }
+}

@@ -1,0 +1,120 @@
+//! Writing `H` down in double precision, in the most readable form that still attains its loss.
+//!
+//! Any invertible mix of the rows has the same loss, but not once it is rounded.
+
+use ndarray::{Array2, s};
+
+use super::NOTICEABLE;
+use super::rounding::negligible;
+use crate::Model;
+use crate::arithmetic::{Doubt, Matrix, Qr, Real, Tracked, demand};
+use crate::kernel::metric::Precision;
+use crate::kernel::signals::Readings;
+use crate::response::{Response, Spread};
+
+/// A form that misses the loss by no more than this share is good enough.
+const ATTAINED: f64 = 0.1 * NOTICEABLE;
+
+/// `H`, and the share by which it misses the losses of `response`.
+pub(super) fn written<T: Precision>(
+    model: &Model,
+    indices: &[usize],
+    readings: &Readings<T>,
+    response: &Response<T>,
+) -> Result<(Array2<f64>, f64), Doubt> {
+    let (nu, whitened) = (model.nu(), &response.to_errors);
+    if indices.len() == nu {
+        return Ok((Array2::eye(nu), 0.0));
+    }
+    let own = indices.partition_point(|&i| model.measured_disturbance(i).is_none());
+    let (spans, negligible) = (spans(readings, response.spread), negligible(readings, response));
+    let decoupled =
+        || Ok(Some(whitened.times(&model.design.signals.metric::<T>().whitening.dense(nu, nu).transposed())));
+    let sparse = || with_own_sensors(whitened, &spans[..own]);
+    let orthogonal = || Ok(Some(orthogonalised(whitened.clone())));
+    let forms: &[&dyn Fn() -> Result<Option<Matrix<T>>, Doubt>] =
+        if own == nu { &[&sparse] } else { &[&decoupled, &sparse, &orthogonal] };
+
+    let mut best = (whitened.transposed().rounded(), 1.0);
+    for form in forms {
+        let Some(form) = form()? else { continue };
+        for tidy in [true, false] {
+            let h = rounded(&form, &spans, tidy, if own == nu { 0 } else { own });
+            let attained = Spread::under(model, indices, h.view(), 0.1 * ATTAINED);
+            let shortfall = attained.map_or(f64::INFINITY, |attained| attained.distance(response.spread, negligible));
+            if shortfall <= ATTAINED {
+                return Ok((h, shortfall));
+            }
+            if shortfall <= best.1 {
+                best = (h, shortfall);
+            }
+        }
+        // It may be the computation that lacks digits, and not the form.
+        demand::<T>(T::ROUNDING, f64::EPSILON * f64::EPSILON)?;
+    }
+    demand::<T>(best.1, NOTICEABLE).map(|()| best)
+}
+
+/// How far each reading moves, so that a coefficient times it is free of the sensor's unit.
+fn spans<T: Real>(readings: &Readings<T>, spread: Spread) -> Vec<f64> {
+    let mut spans = readings.errors.clone();
+    let input_size = if spread.trace > 0.0 { spread.trace.sqrt() } else { 1.0 };
+    for (part, size) in [(&readings.gains, input_size), (&readings.effects, 1.0), (&readings.shared, 1.0)] {
+        for column in (0..part.columns).map(|j| part.column(j)) {
+            spans.iter_mut().zip(column).for_each(|(span, cell)| *span = span.max(size * cell.size()));
+        }
+    }
+    spans
+}
+
+/// The form in which each controlled variable has a sensor that no other uses, among those of `spans`.
+fn with_own_sensors<T: Real>(combinations: &Matrix<T>, spans: &[f64]) -> Result<Option<Matrix<T>>, Doubt> {
+    let (h, nu) = (combinations.transposed(), combinations.columns);
+    let mut pivots =
+        Qr::new(Matrix::from_fn(nu, spans.len(), |i, j| h[(i, j)].times(spans[j])), 0).pivot_columns().to_vec();
+    if spans.len() == nu {
+        pivots = Vec::from_iter(0..nu);
+    }
+    pivots.sort_unstable();
+    let solved = if pivots.len() == nu { h.select_columns(pivots.iter().copied()).solve(h)? } else { None };
+    Ok(solved.map(|mut solved| {
+        for (own, &sensor) in pivots.iter().enumerate() {
+            (0..nu).for_each(|row| solved[(row, sensor)] = Tracked::of(f64::from(row == own)));
+        }
+        solved.transposed()
+    }))
+}
+
+fn orthogonalised<T: Real>(mut combinations: Matrix<T>) -> Matrix<T> {
+    for j in 0..combinations.columns {
+        let column = combinations.column(j).to_vec();
+        let squared = Tracked::dot(&column, &column);
+        for later in j + 1..combinations.columns {
+            let along = &Tracked::dot(&column, combinations.column(later)) / &squared;
+            Tracked::subtract_multiple(combinations.column_mut(later), &along, &column);
+        }
+    }
+    combinations
+}
+
+/// Each row scaled so that the largest of its first `scaled_by` coefficients is 1. If `tidy`, terms that
+/// are lost beside the row's largest are dropped.
+fn rounded<T: Real>(combinations: &Matrix<T>, spans: &[f64], tidy: bool, scaled_by: usize) -> Array2<f64> {
+    let mut h = Array2::zeros((combinations.columns, combinations.rows));
+    for j in 0..combinations.columns {
+        let row = combinations.column(j);
+        let largest_term = row.iter().zip(spans).map(|(cell, span)| cell.size() * span).fold(0.0, f64::max);
+        let is_kept = |i: &usize| {
+            let (size, mass) = (row[*i].size(), row[*i].mass);
+            !tidy || (size * spans[*i] > f64::EPSILON * largest_term && size > 4.0 * T::ROUNDING * mass)
+        };
+        let largest = (0..scaled_by).filter(is_kept).min_by(|&a, &b| row[b].size().total_cmp(&row[a].size()));
+        let unit = largest.map_or(T::of(1.0), |i| row[i].value.clone());
+        // Adding zero turns -0 into 0.
+        (0..row.len()).filter(is_kept).for_each(|i| h[[j, i]] = row[i].value.over(&unit).rounded() + 0.0);
+    }
+    if scaled_by == 0 {
+        h.slice_mut(s![.., ..combinations.columns]).assign(&Array2::eye(combinations.columns));
+    }
+    h
+}

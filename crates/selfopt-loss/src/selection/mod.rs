@@ -1,0 +1,152 @@
+//! One subset with its losses and its controlled variables.
+
+mod digits;
+mod forms;
+mod rounding;
+
+use ndarray::Array2;
+
+use crate::arithmetic::{Doubt, decide, demand};
+use crate::combination::rule::Rule;
+use crate::kernel::ACCURACY;
+use crate::kernel::metric::Precision;
+use crate::response::Spread;
+use crate::{Combination, Model, Uncertainty};
+
+/// A change of a loss by more than this share is reported.
+const NOTICEABLE: f64 = 1e-6;
+
+/// A subset of the measurements, and what holding `c = H y` constant on it costs.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Selection {
+    /// The measurements' names, in the model's order.
+    pub measurements: Vec<String>,
+    /// Their positions in the model, from 0.
+    pub indices: Vec<usize>,
+    /// The average loss; NaN if the model has no `Juu`.
+    pub average_loss: f64,
+    /// The worst-case loss: an upper bound for the box, infinite for normal errors, NaN without `Juu`.
+    pub worst_loss: f64,
+    /// The value of the criterion that ranked the subset; the average loss if nothing did.
+    pub score: f64,
+    /// The sensors' total price, if the model has prices.
+    pub cost: Option<f64>,
+    /// `H`, with a row for each input and a column for each measurement. Row `j` responds to input
+    /// `j` alone and its largest coefficient is 1; with as many measurements as inputs it is the identity.
+    /// Measured disturbances, which come last, count for neither rule. An `H` that the user gave is not rescaled.
+    /// If rows that respond to one input each are too nearly parallel to be written down, each row has a
+    /// measurement of its own instead, or the rows are orthogonal.
+    pub h: Array2<f64>,
+    /// The share by which the losses move when the model's numbers change in their last digit, if that
+    /// is more than 1e-6. The losses are those of the numbers exactly as given.
+    pub input_rounding: Option<f64>,
+    /// The share by which `h` misses the losses, if no `H` in double precision comes within 1e-6 of them.
+    pub h_rounding: Option<f64>,
+}
+
+impl Selection {
+    /// The subset under its optimal `H`, or `None` if it cannot control every input. `indices` must rise.
+    #[doc(hidden)]
+    pub fn optimal(model: &Model, indices: &[usize], uncertainty: Uncertainty) -> Option<Self> {
+        Self::with_combination(model, indices, uncertainty, Combination::Optimal)
+    }
+
+    /// The subset under the `H` of `combination`, whose losses are never below those of [`Self::optimal`].
+    /// `None` if that `H` cannot control every input. `indices` must rise.
+    #[doc(hidden)]
+    pub fn with_combination(
+        model: &Model,
+        indices: &[usize],
+        uncertainty: Uncertainty,
+        combination: Combination,
+    ) -> Option<Self> {
+        let rule = Rule::new(model, indices, combination)?;
+        decide!(|T| Self::attempt::<T>(model, indices, uncertainty, &rule))
+    }
+
+    /// The average and the worst-case loss of [`Self::with_combination`], without the work of writing `H` down.
+    #[doc(hidden)]
+    pub fn losses(
+        model: &Model,
+        indices: &[usize],
+        uncertainty: Uncertainty,
+        combination: Combination,
+    ) -> Option<(f64, f64)> {
+        let spread = Rule::new(model, indices, combination)?.spread(model, indices)?;
+        Some(spread.losses(indices.len() + model.nd(), uncertainty))
+    }
+
+    /// The subset under the user's own `h`; `None` if `H Gy` is singular.
+    pub(crate) fn with_h(model: &Model, indices: &[usize], uncertainty: Uncertainty, h: Array2<f64>) -> Option<Self> {
+        let spread = Spread::under(model, indices, h.view(), ACCURACY)?;
+        Some(Self::new(model, indices, uncertainty, &Rule::Given(h.clone()), spread, h))
+    }
+
+    fn attempt<T: Precision>(
+        model: &Model,
+        indices: &[usize],
+        uncertainty: Uncertainty,
+        rule: &Rule,
+    ) -> Result<Option<Self>, Doubt> {
+        let (readings, response) = rule.response::<T>(model, indices)?;
+        let Some(response) = response.filter(|response| response.spread.trace.is_finite()) else { return Ok(None) };
+        demand::<T>(response.spread.error, ACCURACY)?;
+        let (h, shortfall) = forms::written(model, indices, &readings, &response)?;
+        let h_rounding = Some(shortfall).filter(|share| *share > NOTICEABLE);
+        Ok(Some(Self { h_rounding, ..Self::new(model, indices, uncertainty, rule, response.spread, h) }))
+    }
+
+    fn new(
+        model: &Model,
+        indices: &[usize],
+        uncertainty: Uncertainty,
+        rule: &Rule,
+        spread: Spread,
+        h: Array2<f64>,
+    ) -> Self {
+        let has_losses = model.juu().is_some();
+        let (average_loss, worst_loss) =
+            if has_losses { spread.losses(indices.len() + model.nd(), uncertainty) } else { (f64::NAN, f64::NAN) };
+        let input_rounding = has_losses.then(|| rounding::sensitivity(model, indices, rule, spread));
+        Self {
+            measurements: indices.iter().map(|&i| model.measurements()[i].clone()).collect(),
+            indices: indices.to_vec(),
+            average_loss,
+            worst_loss,
+            score: average_loss,
+            cost: model.cost().map(|cost| indices.iter().map(|&i| cost[i]).sum()),
+            h,
+            input_rounding: input_rounding.filter(|share| *share > NOTICEABLE),
+            h_rounding: None,
+        }
+    }
+
+    /// Sentences on how far rounding limits the losses of these subsets; none if it does not.
+    #[doc(hidden)]
+    pub fn rounding_notes<'a>(selections: impl IntoIterator<Item = &'a Self> + Clone) -> Vec<String> {
+        let worst = |share: fn(&Self) -> Option<f64>| {
+            let affected: Vec<_> = selections.clone().into_iter().filter_map(|one| Some((share(one)?, one))).collect();
+            let &(share, selection) = affected.iter().min_by(|a, b| b.0.total_cmp(&a.0))?;
+            let amount = if share > 0.5 { "twofold or more".to_owned() } else { format!("by {share:.0e} of itself") };
+            let others = match affected.len() - 1 {
+                0 => String::new(),
+                1 => " One other listed subset is affected too.".to_owned(),
+                more => format!(" {more} other listed subsets are affected too."),
+            };
+            let names: Vec<String> =
+                selection.measurements.iter().map(|name| name.escape_debug().to_string()).collect();
+            Some((names.join(", "), amount, others))
+        };
+        let input = worst(|selection| selection.input_rounding).map(|(names, amount, others)| {
+            format!(
+                "The loss of {names} is exact for the numbers as given, but changes {amount} when they are rounded \
+                 differently in their last digit.{others}"
+            )
+        });
+        let h = worst(|selection| selection.h_rounding).map(|(names, amount, others)| {
+            format!("The H of {names} needs more than 16 digits: as written, it changes the loss {amount}.{others}")
+        });
+        input.into_iter().chain(h).collect()
+    }
+}

@@ -1,0 +1,52 @@
+//! How far the input's own rounding moves a loss.
+//!
+//! A model's numbers are only the doubles nearest to the plant's. So the loss is computed again with
+//! each moved by half a unit in its last place, up or down at random. Zeros stay zero.
+
+use super::NOTICEABLE;
+use crate::Model;
+use crate::arithmetic::{Doubt, Long, Real, Tracked, Trusting, decide, demand, last_digit_shaker};
+use crate::combination::rule::Rule;
+use crate::kernel::signals::Readings;
+use crate::response::{Response, Spread, scaled};
+
+const DRAWS: u64 = 4;
+
+/// A loss of zero counts as unmoved while this share of the terms that cancelled is all that is left.
+const NEGLIGIBLE_RESIDUE: f64 = 1e-12;
+
+/// The largest relative change of the measures in `spread`, or zero if it is certainly not noticeable.
+pub(super) fn sensitivity(model: &Model, subset: &[usize], rule: &Rule, spread: Spread) -> f64 {
+    // Rounding in the plain computation does all that rounding in the input could.
+    let signals = &model.design.signals;
+    let plain = rule.response_to(model, subset, &signals.plain_readings(subset), signals.metric(), &mut Tracked::of);
+    if matches!(plain, Ok(Some(response)) if response.spread.error < NOTICEABLE) {
+        return 0.0;
+    }
+    let change = |draw: u64| decide!([Trusting, Long] | T | change_in::<T>(model, subset, rule, spread, draw));
+    (0..DRAWS).map(|draw| change(draw).unwrap_or(1.0)).fold(0.0, f64::max)
+}
+
+fn change_in<T: Real>(
+    model: &Model,
+    subset: &[usize],
+    rule: &Rule,
+    spread: Spread,
+    draw: u64,
+) -> Result<Option<f64>, Doubt> {
+    let mut shake = last_digit_shaker::<T>(draw);
+    let (readings, metric) = model.design.signals.altered_readings(subset, &mut shake);
+    let Some(response) = rule.response_to(model, subset, &readings, &metric, &mut shake)? else { return Ok(None) };
+    demand::<T>(response.spread.error, 0.1 * NOTICEABLE)?;
+    let negligible = if spread.trace == 0.0 { residue(&readings, &response) } else { 0.0 };
+    Ok(Some(response.spread.distance(spread, negligible)))
+}
+
+/// The spread that cannot be told from that of `response`, if that is zero.
+pub(super) fn negligible<T: Real>(readings: &Readings<T>, response: &Response<T>) -> f64 {
+    if response.spread.trace == 0.0 { residue(readings, response) } else { 0.0 }
+}
+
+fn residue<T: Real>(readings: &Readings<T>, response: &Response<T>) -> f64 {
+    scaled(readings, &response.to_errors).cells.iter().map(|cell| (NEGLIGIBLE_RESIDUE * cell.mass).powi(2)).sum()
+}
