@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._options import Path
-from ._values import plain
+from ._values import plain_entry
 
 if TYPE_CHECKING:
     from ._values import Array
@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 class Model:
     """A plant's local model, from the keys of a model file. It is checked once, and cannot be changed.
 
-    A matrix is a NumPy array, a list of rows or a pandas frame, whose labels are matched by name.
+    A matrix is a NumPy array, a list of rows, a SciPy sparse matrix or a pandas frame, whose labels are matched by
+    name or by number. A `SelfoptWarning` says what had to be interpreted.
 
     Args:
         Gy: ny x nu, the gain from the inputs to the candidate measurements.
@@ -25,7 +26,7 @@ class Model:
         Juu: nu x nu, the cost's Hessian in the inputs.
         Jud: nu x nd, its mixed second derivative.
         Wd: The size of the disturbances: one number, a vector, or a matrix `W` for the covariance `W W'`.
-        Wn: The size of the measurement errors, likewise.
+        Wn: The size of the measurement errors, likewise. In both, "2%" is a share of the nominal value.
         **others: `measurements`, `inputs`, `disturbances`, `groups`, `cost`, `measured_disturbances`, `F`,
             `optimal_d`, `optimal_y`, `nominal_y`, `nominal_d`, and the other spellings that files may use.
 
@@ -46,7 +47,7 @@ class Model:
         **others: Any,
     ) -> None:
         given = {"Gy": Gy, "Gyd": Gyd, "Juu": Juu, "Jud": Jud, "Wd": Wd, "Wn": Wn, **others}
-        self._native = _core.Model({key: plain(value) for key, value in given.items() if value is not None})
+        self._native = _core.Model({key: plain_entry(key, value) for key, value in given.items() if value is not None})
 
     @classmethod
     def _from(cls, native: _core.Model) -> Model:

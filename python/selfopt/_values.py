@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
 import sys
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any
@@ -13,6 +15,9 @@ if TYPE_CHECKING:
     Array = NDArray[np.float64]
 
 _MAX_DEPTH = 4
+_MAX_NUMBERS = 32 << 20
+_LISTS = ("measurements", "inputs", "disturbances", "groups")
+_WEIGHTS = ("wd", "md", "wn", "wny", "we", "me")
 
 
 def array(numbers: Any) -> Array:
@@ -21,6 +26,27 @@ def array(numbers: Any) -> Array:
     import numpy as np
 
     return np.array(numbers, dtype=np.float64)
+
+
+def plain_entry(key: str, value: Any) -> Any:
+    """What `plain` gives, or `("diagonal", vector)`, or `("cells", rows)` for a frame with text in it."""
+    if key.lower() != "groups" and _is_unordered(value):
+        return ValueError("found a set, whose order is arbitrary; expected a list")
+    if hasattr(value, "tocoo") and _is_diagonal(value):
+        return "diagonal", array(value.diagonal())
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(value, (pandas.DataFrame, pandas.Series)) and key.lower() not in _LISTS:
+        # The name of a series is a heading, which may say that it holds percentages.
+        if value.ndim == 1 and key.lower() in _WEIGHTS and isinstance(value.name, str) and len(value) > 1:
+            value = value.to_frame()
+        if isinstance(_numbers_of(value, 0), list):
+            return "cells", _cells(pandas.DataFrame(value))
+    return plain(value)
+
+
+def _is_unordered(value: Any) -> bool:
+    rows = value if isinstance(value, (list, tuple)) else [value]
+    return any(isinstance(row, (set, frozenset)) and len(row) > 1 for row in rows)
 
 
 def plain(value: Any, depth: int = 0) -> Any:
@@ -39,6 +65,8 @@ def plain(value: Any, depth: int = 0) -> Any:
     if pandas and isinstance(value, (pandas.DataFrame, pandas.Series)):
         return _labelled(value, depth)
     if hasattr(value, "toarray"):
+        if math.prod(value.shape) > _MAX_NUMBERS:
+            return ValueError(f"found a sparse array of shape {value.shape}; expected one that large to be diagonal")
         return plain(value.toarray(), depth)
     if isinstance(value, (list, tuple)) and not all(type(item) is float for item in value):
         return [plain(item, depth + 1) for item in value]
@@ -65,18 +93,39 @@ def plain(value: Any, depth: int = 0) -> Any:
 
 
 def _labelled(table: Any, depth: int) -> Any:
-    values = plain(table.to_numpy(), depth)
-    if isinstance(values, list):
-        try:
-            values = (array(table.to_numpy()), None, None)
-        except (TypeError, ValueError):
-            return values
+    values = _numbers_of(table, depth)
     if not isinstance(values, tuple):
         return values
-    return values[0], _labels(table.index), _labels(table.columns) if table.ndim == 2 else None
+    # The rows of a list need no labels to keep their order.
+    rows = None if depth and _is_default(table.index) else _labels(table.index)
+    return values[0], rows, _labels(table.columns) if table.ndim == 2 else None
 
 
-def _labels(index: Any) -> list[str] | None:
-    """The 0, 1, 2, ... that pandas makes up are positions, not names."""
-    labels = list(index)
-    return None if labels == list(range(len(labels))) else [str(label) for label in labels]
+def _numbers_of(table: Any, depth: int) -> Any:
+    values = plain(table.to_numpy(), depth)
+    if isinstance(values, list):
+        with contextlib.suppress(TypeError, ValueError):
+            return array(table.astype(object).where(table.notna(), math.nan)), None, None
+    return values
+
+
+def _is_default(index: Any) -> bool:
+    return list(index) == list(range(len(index)))
+
+
+def _labels(index: Any) -> list[str]:
+    return [str(int(label) if isinstance(label, float) and label.is_integer() else label) for label in index]
+
+
+def _cells(frame: Any) -> list[list[Any]]:
+    """A frame as `to_csv` would lay it out, with NaN in the empty cells."""
+    body = frame.astype(object).where(frame.notna(), math.nan).to_numpy().tolist()
+    rows = [[label, *map(plain, row)] for label, row in zip(_labels(frame.index), body, strict=True)]
+    return [["", *_labels(frame.columns)], *rows]
+
+
+def _is_diagonal(sparse: Any) -> bool:
+    if sparse.ndim != 2 or not 1 < sparse.shape[0] == sparse.shape[1] or sparse.dtype.kind not in "biuf":
+        return False
+    entries = sparse.tocoo()
+    return not entries.data[entries.row != entries.col].any()

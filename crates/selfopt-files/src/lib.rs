@@ -17,6 +17,7 @@ mod parts;
 mod save;
 mod sheets;
 mod text;
+mod words;
 
 #[doc(hidden)]
 pub use atomic::write_atomically;
@@ -24,10 +25,12 @@ pub use atomic::write_atomically;
 pub use checkpoint::CheckpointSession;
 pub use checkpoint::{Checkpoint, CheckpointError};
 #[doc(hidden)]
-pub use document::{Numbers, Value, model_from_values};
+pub use document::{Numbers, Value};
 pub use error::FileError;
 pub use format::Format;
 pub use limits::MAX_UNPACKED_BYTES;
+#[doc(hidden)]
+pub use load::model_from_values;
 pub use load::{from_bytes, load, load_with};
 pub use options::LoadOptions;
 pub use save::{save, save_as, save_template, to_bytes, to_json, to_toml};

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use selfopt_loss::Model;
 
-use crate::document::Document;
+use crate::document::{Document, Origin, Value};
 use crate::error::{FileError, Result};
 use crate::formats::{archive, csv, json, mat, npz, octave, toml, xlsx};
-use crate::{Format, LoadOptions, MAX_UNPACKED_BYTES, decode_text, limits};
+use crate::{Format, LoadOptions, MAX_UNPACKED_BYTES, decode_text, limits, sheets};
 
 /// Reads a model from a file in any format, or from a folder of CSV files.
 pub fn load(path: impl AsRef<Path>) -> Result<Model, FileError> {
@@ -31,12 +31,19 @@ pub fn from_bytes(bytes: &[u8], name: impl AsRef<Path>, options: &LoadOptions) -
     parse(bytes, name, options).and_then(|document| document.into_model(options)).map_err(|error| error.in_file(name))
 }
 
+/// Builds a model from Python's arrays and frames under the keys of a model file, matching their labels by name.
+pub fn model_from_values(values: Vec<(String, Value)>, options: &LoadOptions) -> Result<Model, FileError> {
+    let mut document = Document { is_from_python: true, ..Document::new(values, Origin::Written) };
+    for entry in &mut document.entries {
+        if let Value::Cells(rows) = &entry.value {
+            *entry = sheets::read_frame(&entry.name, rows, options)?;
+        }
+    }
+    document.into_model(options)
+}
+
 /// Formats that users are likely to try, by their first bytes, each with the way to one that we read.
 const FOREIGN: &[(&[u8], &str)] = &[
-    (
-        b"MATLAB 7.3",
-        "it is a MATLAB v7.3 file. In MATLAB, run: s = load('old.mat'); save('new.mat', '-struct', 's', '-v7')",
-    ),
     (b"\x89HDF", "it is an HDF5 file. Save it again from MATLAB or Octave with save -v7, or with numpy.savez"),
     (b"Octave-1-", "it is in Octave's binary format. In Octave, run: load old.mat; save -v7 new.mat"),
     (b"\x1f\x8b", "it is compressed with gzip. Unpack it, or in Octave save it with -v7 in place of -z"),
@@ -54,6 +61,9 @@ fn parse(bytes: &[u8], name: &Path, options: &LoadOptions) -> Result<Document> {
     }
     if mat::is_version_5(bytes) {
         return mat::read(bytes, options);
+    }
+    if mat::is_version_7_3(bytes) {
+        return mat::read_version_7_3(bytes, options);
     }
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
         let archive = archive::open(bytes)?;

@@ -16,6 +16,7 @@ pub struct LoadOptions {
     pub(crate) map: Vec<(String, String)>,
     encoding: Option<String>,
     on_note: Option<Arc<Callback>>,
+    on_account: Option<Arc<Callback>>,
 }
 
 impl LoadOptions {
@@ -42,6 +43,19 @@ impl LoadOptions {
     pub fn on_note(mut self, callback: impl Fn(&str) + Send + Sync + 'static) -> Self {
         self.on_note = Some(Arc::new(callback));
         self
+    }
+
+    /// Calls `callback` with the lines that say which variable or cells became which key.
+    #[doc(hidden)]
+    pub fn on_account(mut self, callback: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        self.on_account = Some(Arc::new(callback));
+        self
+    }
+
+    pub(crate) fn explain(&self, account: impl FnOnce() -> String) {
+        if let Some(callback) = &self.on_account {
+            callback(&account());
+        }
     }
 
     pub(crate) fn note(&self, note: &str) {

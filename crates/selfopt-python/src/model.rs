@@ -1,17 +1,17 @@
 //! Models from arrays, files and generators, and back.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 
-use numpy::ToPyArray;
+use numpy::{PyReadonlyArray1, ToPyArray};
 use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyDict};
-use selfopt::internal::files::model_from_values;
+use pyo3::types::{IntoPyDict, PyDict, PyTuple};
+use selfopt::internal::files::{Numbers, Value, model_from_values};
 use selfopt::{Generator, LoadOptions, Model, Weight};
 
-use crate::errors::raise;
+use crate::errors::{raise, warn};
 use crate::keywords::{Keywords, With, mismatch};
-use crate::values::entries;
+use crate::values::loose;
 use crate::watch::watched;
 
 /// A checked model.
@@ -28,8 +28,13 @@ impl From<Model> for PyModel {
 impl PyModel {
     #[new]
     fn new(values: &Bound<'_, PyDict>) -> PyResult<Self> {
-        let entries = entries(values)?;
-        values.py().detach(|| model_from_values(entries, &LoadOptions::new())).map(Self::from).map_err(raise)
+        let entries =
+            values.iter().map(|(key, value)| Ok((key.extract()?, entry(&value)?))).collect::<PyResult<_>>()?;
+        let (sender, notes) = mpsc::channel();
+        let options = LoadOptions::new().on_note(move |note| drop(sender.send(note.to_owned())));
+        let model = values.py().detach(|| model_from_values(entries, &options)).map_err(raise)?;
+        notes.try_iter().try_for_each(|note| warn(values.py(), &note))?;
+        Ok(model.into())
     }
 
     /// The candidates', the inputs' and the disturbances' names.
@@ -75,6 +80,21 @@ impl PyModel {
             None => selfopt::save(&self.0, path),
         };
         keywords.py().detach(save).map_err(raise)
+    }
+}
+
+/// Besides the loose values, a key may hold `("diagonal", vector)` or `("cells", rows)`.
+fn entry(value: &Bound<'_, PyAny>) -> PyResult<Value> {
+    let tagged = value.cast::<PyTuple>().ok().and_then(|pair| pair.extract::<(String, Bound<'_, PyAny>)>().ok());
+    match tagged {
+        Some((tag, vector)) if tag == "diagonal" => {
+            Ok(Numbers::diagonal(vector.extract::<PyReadonlyArray1<'_, f64>>()?.as_array().to_owned()).into())
+        }
+        Some((_, rows)) => {
+            let rows: Vec<Vec<Bound<'_, PyAny>>> = rows.extract()?;
+            rows.iter().map(|row| row.iter().map(loose).collect()).collect::<PyResult<_>>().map(Value::Cells)
+        }
+        None => loose(value),
     }
 }
 

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc;
 
 use clap::ValueHint;
 use selfopt::internal::files::{self, MAX_UNPACKED_BYTES};
@@ -48,14 +49,32 @@ impl Source {
             Self::Plant(local) => &local.model,
         }
     }
+
+    fn into_model(self) -> Model {
+        match self {
+            Self::Model(model) => *model,
+            Self::Plant(local) => local.model,
+        }
+    }
 }
 
 impl ModelArgs {
     pub(crate) fn load(&self) -> Result<Model, Failure> {
-        Ok(match self.read()? {
-            Source::Model(model) => *model,
-            Source::Plant(local) => local.model,
-        })
+        Ok(self.read()?.into_model())
+    }
+
+    /// Loads the model, and prints the account of what was read, also if that then proves to be no model.
+    pub(crate) fn explain(&self) -> Result<Model, Failure> {
+        let (sender, accounts) = mpsc::channel();
+        let source =
+            self.read_with(LoadOptions::new().on_account(move |account| drop(sender.send(account.to_owned()))));
+        accounts.try_iter().try_for_each(output::print)?;
+        if let Ok(Source::Plant(_)) = source {
+            output::print(
+                "The file holds a plant's equations. Every key comes from linearising them at the optimum.\n",
+            )?;
+        }
+        Ok(source?.into_model())
     }
 
     /// The file's name, without its folder and extension.
@@ -79,7 +98,11 @@ impl ModelArgs {
     }
 
     pub(crate) fn read(&self) -> Result<Source, Failure> {
-        let options = self.map.iter().fold(LoadOptions::new(), |options, (key, name)| options.map(key, name));
+        self.read_with(LoadOptions::new())
+    }
+
+    fn read_with(&self, options: LoadOptions) -> Result<Source, Failure> {
+        let options = self.map.iter().fold(options, |options, (key, name)| options.map(key, name));
         let silent = self.encoding.iter().fold(options, LoadOptions::encoding);
         let options = silent.clone().on_note(|note| output::note(note));
         let from_stdin = self.path == Path::new("-");

@@ -1,5 +1,7 @@
 //! `selfopt convert`.
 
+use std::path::Path;
+
 use crate::args::{ModelArgs, ModelOutputArgs};
 use crate::exit::{Exit, Failure};
 use crate::output;
@@ -8,6 +10,7 @@ const EXAMPLES: &str = "\
 Examples:
   selfopt convert plant.mat -o plant.toml
   selfopt convert data.npz --map Gy=gains,Wn=noise -o plant.xlsx
+  selfopt convert plant.xlsx --explain                           which cells became which key
   selfopt convert --blank --ny 12 --nu 2 --nd 3 -o plant.xlsx    a spreadsheet to fill in";
 
 /// Write a model in another format, or a blank spreadsheet to fill in
@@ -19,6 +22,11 @@ pub(crate) struct Convert {
 
     #[command(flatten)]
     output: ModelOutputArgs,
+
+    /// Print which variable or cells became which key, and all that was assumed or passed over. The model is then
+    /// written only with -o FILE
+    #[arg(long, conflicts_with = "blank", help_heading = "Input")]
+    explain: bool,
 
     #[command(flatten)]
     blank: Blank,
@@ -48,6 +56,14 @@ impl Convert {
     pub(crate) fn run(self) -> Result<Exit, Failure> {
         let Blank { ny, nu, nd, .. } = self.blank;
         match (self.model, &self.output.output) {
+            (Some(model), output) if self.explain => {
+                if output.as_deref() == Some(Path::new("-")) {
+                    return Err(Failure::usage("explain: it takes standard output; expected a file with -o"));
+                }
+                model.check_output(output.as_deref())?;
+                let model = model.explain()?;
+                output.iter().try_for_each(|_| self.output.write(&model))?;
+            }
             (Some(model), output) => {
                 model.check_output(output.as_deref())?;
                 self.output.write(&model.load()?)?;

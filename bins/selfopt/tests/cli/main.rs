@@ -6,6 +6,7 @@ mod bounded;
 mod checkpoints;
 mod design;
 mod files;
+mod habits;
 mod hard_plants;
 mod names;
 mod plant;

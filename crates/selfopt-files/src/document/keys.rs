@@ -13,6 +13,8 @@ pub(crate) enum Dimension {
 }
 
 impl Dimension {
+    pub const ALL: [Self; 4] = [Self::Measurement, Self::Input, Self::Disturbance, Self::Point];
+
     pub fn noun(self) -> &'static str {
         match self {
             Self::Measurement => "measurement",
@@ -68,8 +70,8 @@ keys! {
     Measurements: Names(Measurement), ["measurements"], "The names of the candidate measurements";
     Inputs: Names(Input), ["inputs"], "The names of the free inputs";
     Disturbances: Names(Disturbance), ["disturbances"], "The names of the disturbances";
-    Gy: Matrix(Measurement, Input), ["Gy", "G", "G1"], "The gain from each input (column) to each measurement (row)";
-    Gyd: Matrix(Measurement, Disturbance), ["Gyd", "Gd", "Gd1"],
+    Gy: Matrix(Measurement, Input), ["Gy", "G", "G1", "Gu", "Gyu"], "The gain from each input (column) to each measurement (row)";
+    Gyd: Matrix(Measurement, Disturbance), ["Gyd", "Gd", "Gd1", "Gdy"],
         "The gain from each disturbance (column) to each measurement (row)";
     F: Matrix(Measurement, Disturbance), ["F"],
         "How each measurement's optimal value (row) moves with each disturbance (column)";
@@ -91,6 +93,36 @@ keys! {
 impl Key {
     pub fn name(self) -> &'static str {
         self.spellings()[0]
+    }
+
+    /// What the rows of the key's array stand for, if it holds one.
+    pub fn rows(self) -> Option<Dimension> {
+        match self.kind() {
+            Kind::Matrix(rows, _) | Kind::Vector(rows) | Kind::Weight(rows) => Some(rows),
+            _ => None,
+        }
+    }
+
+    pub fn is_matrix(self) -> bool {
+        matches!(self.kind(), Kind::Matrix(..))
+    }
+
+    pub fn is_weight(self) -> bool {
+        matches!(self.kind(), Kind::Weight(_))
+    }
+
+    /// The sizes that belong to the rows of this key.
+    pub fn weight(self) -> Option<Self> {
+        Self::ALL.iter().copied().find(|key| key.is_weight() && key.rows() == self.rows())
+    }
+
+    /// The nominal values that belong to the rows of this key.
+    pub fn nominal(self) -> Option<Self> {
+        match (self.rows(), self) {
+            (Some(Dimension::Measurement), _) => Some(Self::NominalY),
+            (Some(Dimension::Disturbance), _) | (_, Self::MeasuredDisturbances) => Some(Self::NominalD),
+            _ => None,
+        }
     }
 
     /// The key that `name` spells, in any letter case, and with spaces or hyphens for underscores.

@@ -1,72 +1,16 @@
 //! Puts labelled rows and columns in one order, by name.
 
-use std::borrow::Cow;
-use std::cell::OnceCell;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
-use ndarray::Axis;
 use selfopt_loss::ModelData;
-use unicode_normalization::UnicodeNormalization;
 
-use super::{Dimension, Key, Kind, Layout, Numbers, Titles};
-use crate::error::{Result, listed, quoted};
+use super::numbering::{self, Side, Sides};
+use super::order::{Order, loosely};
+use super::readings::has_matching_sides;
+use super::{Account, Dimension, Key, Kind, Layout, Numbers};
+use crate::error::Result;
 
 const SIDES: [&str; 2] = ["row", "column"];
-
-/// The names along one dimension, and the key that gave them.
-struct Order {
-    source: Key,
-    names: Vec<String>,
-    positions: HashMap<String, usize>,
-    /// By lower-case name; `None` where only the case tells two names apart.
-    caseless: OnceCell<HashMap<String, Option<usize>>>,
-}
-
-impl Order {
-    fn new(source: Key, names: Vec<String>) -> Self {
-        let positions = names.iter().map(|name| canonical(name).into_owned()).zip(0..).collect();
-        Self { source, names, positions, caseless: OnceCell::new() }
-    }
-
-    fn position(&self, name: &str) -> Option<usize> {
-        let caseless = || {
-            let mut caseless = HashMap::new();
-            for (name, &i) in &self.positions {
-                caseless.entry(name.to_lowercase()).and_modify(|twice| *twice = None).or_insert(Some(i));
-            }
-            caseless
-        };
-        let name = canonical(name);
-        let exact = self.positions.get(name.as_ref()).copied();
-        exact.or_else(|| *self.caseless.get_or_init(caseless).get(&name.to_lowercase())?)
-    }
-
-    fn holds_all(&self, labels: &[String]) -> bool {
-        labels.iter().all(|label| self.position(label).is_some())
-    }
-
-    /// Where each of our names is among `labels`.
-    fn find_in(&self, labels: &[String], side: &str, source: &str) -> Result<Vec<usize>, String> {
-        let mut found = vec![None; self.names.len()];
-        for (i, label) in labels.iter().enumerate() {
-            let position = self.position(label).ok_or_else(|| {
-                let known = listed(self.names.iter().map(String::as_str));
-                format!("the {side} {} is not named in {source}; expected one of {known}", quoted(label))
-            })?;
-            if found[position].replace(i).is_some() {
-                return Err(format!("duplicate name {}; expected each {side} once", quoted(label)));
-            }
-        }
-        let missing =
-            |name: &str| format!("there is no {side} {}; expected one, as it is named in {source}", quoted(name));
-        found.into_iter().zip(&self.names).map(|(i, name)| i.ok_or_else(|| missing(name))).collect()
-    }
-}
-
-/// An accent may be one character or two, depending on where it was typed.
-pub(crate) fn canonical(name: &str) -> Cow<'_, str> {
-    if name.is_ascii() { name.trim().into() } else { name.trim().nfc().collect::<String>().into() }
-}
 
 /// What the rows and the columns of a settled array stand for.
 fn dimensions(key: Key, numbers: &Numbers) -> [Option<Dimension>; 2] {
@@ -78,106 +22,105 @@ fn dimensions(key: Key, numbers: &Numbers) -> [Option<Dimension>; 2] {
     }
 }
 
-pub(super) fn align(arrays: &mut BTreeMap<Key, Numbers>, data: &mut ModelData, titles: &Titles) -> Result<()> {
-    // A square matrix that is labelled on one side has the same order on the other.
-    for (&key, numbers) in arrays.iter_mut() {
-        let [rows, columns] = dimensions(key, numbers);
-        if let ([Some(labels), None] | [None, Some(labels)], true) =
-            (&numbers.labels, rows == columns && numbers.values.is_square())
-        {
-            numbers.labels = [Some(labels.clone()), Some(labels.clone())];
-        }
-    }
+/// Returns whether the measurements were numbered from 0, if they were numbered.
+pub(super) fn align(
+    arrays: &mut BTreeMap<Key, Numbers>,
+    data: &mut ModelData,
+    account: &mut Account,
+) -> Result<Option<bool>> {
+    arrays.iter_mut().for_each(|(key, numbers)| mirror_labels(*key, numbers));
+    let measured: Vec<String> = data.measured_disturbances.iter().map(|entry| entry.0.clone()).collect();
     let declared = [
         (Dimension::Measurement, Key::Measurements, &mut data.measurements),
         (Dimension::Input, Key::Inputs, &mut data.inputs),
         (Dimension::Disturbance, Key::Disturbances, &mut data.disturbances),
         (Dimension::Point, Key::OptimalD, &mut None),
     ];
-    let mut orders = Vec::new();
+    let mut from_zero = None;
     for (dimension, key, names) in declared {
-        let order = names.take().map(|names| Order::new(key, names)).or_else(|| first_labels(arrays, dimension));
-        *names = order.as_ref().map(|order| order.names.clone());
-        orders.extend(order.map(|order| (dimension, order)));
-    }
-    check_transposed(arrays, &orders, titles)?;
-    let measured: Vec<String> = data.measured_disturbances.iter().map(|entry| entry.0.clone()).collect();
-    for (dimension, order) in &orders {
-        reorder(arrays, *dimension, order, &measured, titles)?;
-        // Accents only: in another case, a group's member could be a measured disturbance.
-        let respell = |name: &mut String| {
-            order.positions.get(canonical(name).as_ref()).into_iter().for_each(|&i| name.clone_from(&order.names[i]));
+        let all = sides_of(dimension, arrays);
+        let order = names.take().map(|names| Order::new(key, names)).or_else(|| first_names(&all, arrays));
+        let mut sides = Sides { all: &all, arrays, account };
+        if dimension == Dimension::Measurement {
+            from_zero = sides.counts_from_zero();
+        }
+        let Some(order) = order else {
+            *names = sides.among_themselves()?;
+            continue;
         };
+        sides.beside_names(&order)?;
+        reorder(sides, dimension, &order, &measured)?;
+        // Accents only: in another case, a group's member could be a measured disturbance.
+        let respell = |name| order.respell(name);
         match dimension {
             Dimension::Measurement => data.groups.iter_mut().flat_map(|group| &mut group.1).for_each(respell),
             Dimension::Disturbance => data.measured_disturbances.iter_mut().map(|entry| &mut entry.0).for_each(respell),
             _ => {}
         }
+        *names = Some(order.names);
     }
-    Ok(())
+    Ok(from_zero)
 }
 
-fn first_labels(arrays: &BTreeMap<Key, Numbers>, dimension: Dimension) -> Option<Order> {
-    arrays.iter().find_map(|(&key, numbers)| {
-        let mut sides = dimensions(key, numbers).into_iter().zip(&numbers.labels);
-        let labels = sides.find_map(|(side, labels)| labels.as_ref().filter(|_| side == Some(dimension)))?;
-        Some(Order::new(key, labels.iter().map(|label| label.trim().to_owned()).collect()))
-    })
-}
-
-/// Labels tell a transposed matrix even when it is square. `Gy` may have set the order itself, so
-/// each matrix is held against the names from the other keys.
-fn check_transposed(arrays: &BTreeMap<Key, Numbers>, orders: &[(Dimension, Order)], titles: &Titles) -> Result<()> {
-    for (&key, numbers) in arrays {
-        let (Kind::Matrix(rows, columns), [Some(row_labels), Some(column_labels)]) = (key.kind(), &numbers.labels)
-        else {
-            continue;
-        };
-        let order_of = |dimension| orders.iter().find(|order| order.0 == dimension).map(|order| &order.1);
-        let hessian =
-            arrays.get(&Key::Juu).and_then(|juu| juu.labels[0].clone()).map(|names| Order::new(Key::Juu, names));
-        let column_order =
-            order_of(columns).filter(|order| order.source != key).or(hessian.as_ref().filter(|_| key == Key::Gy));
-        if column_order.is_some_and(|order| order.holds_all(row_labels) && !order.holds_all(column_labels)) {
-            let (rows, columns) = (rows.noun(), columns.noun());
-            let problem =
-                format!("its rows are the {columns}s, so it looks transposed; expected a row for each {rows}");
-            return Err(titles.error(key, problem));
+/// A square matrix that is named on one side has the same order on the other.
+fn mirror_labels(key: Key, numbers: &mut Numbers) {
+    let [rows, columns] = dimensions(key, numbers);
+    if rows != columns || !numbers.values.is_square() || has_matching_sides(numbers) {
+        return;
+    }
+    for (from, to) in [(0, 1), (1, 0)] {
+        let is_default = numbering::of(key, numbers, to).is_some_and(|numbering| numbering.is_in_order());
+        if numbers.labels[to].is_none() || (is_default && numbering::is_named(key, numbers, from)) {
+            (numbers.labels[to], numbers.named[to]) = (numbers.labels[from].clone(), numbers.named[from]);
         }
     }
-    Ok(())
 }
 
-fn reorder(
-    arrays: &mut BTreeMap<Key, Numbers>,
-    dimension: Dimension,
-    order: &Order,
-    measured: &[String],
-    titles: &Titles,
-) -> Result<()> {
+fn sides_of(dimension: Dimension, arrays: &BTreeMap<Key, Numbers>) -> Vec<Side> {
+    let filled = arrays.iter().filter(|(_, numbers)| !numbers.values.is_empty());
+    let all = filled.flat_map(|(&key, numbers)| (0..2).map(move |side| (key, side, dimensions(key, numbers)[side])));
+    all.filter(|side| side.2 == Some(dimension)).map(|(key, side, _)| (key, side)).collect()
+}
+
+fn first_names(sides: &[Side], arrays: &BTreeMap<Key, Numbers>) -> Option<Order> {
+    let &(key, side) = sides.iter().find(|(key, side)| numbering::is_named(*key, &arrays[key], *side))?;
+    Some(Order::new(key, arrays[&key].labels[side].iter().flatten().map(|label| label.trim().to_owned()).collect()))
+}
+
+fn reorder(sides: Sides<'_>, dimension: Dimension, order: &Order, measured: &[String]) -> Result<()> {
+    let Sides { all, arrays, account } = sides;
     let (mut moved, mut unlabelled) = (None, None);
-    for (&key, numbers) in arrays.iter_mut() {
-        for side in (0..2).filter(|&side| dimensions(key, numbers)[side] == Some(dimension)).collect::<Vec<_>>() {
-            let Some(labels) = &numbers.labels[side] else {
-                unlabelled = unlabelled.or((!numbers.values.is_empty()).then_some((key, side)));
-                continue;
-            };
-            // Prices may run on to the measured disturbances.
-            let priced = (key == Key::Cost && labels.len() > order.names.len())
-                .then(|| Order::new(order.source, [&order.names, measured].concat()));
-            let found = priced.as_ref().unwrap_or(order).find_in(labels, SIDES[side], titles.of(order.source));
-            let found = found.map_err(|problem| titles.error(key, problem))?;
-            if !found.is_sorted() {
-                numbers.values = numbers.values.select(Axis(side), &found);
-                // Unlabelled rows follow a list of names. Only a matrix in another order casts doubt on that.
-                if matches!(key.kind(), Kind::Matrix(..)) || !matches!(order.source.kind(), Kind::Names(_)) {
-                    moved = Some(key);
-                }
+    for &(key, side) in all {
+        let Some(numbers) = arrays.get_mut(&key) else { continue };
+        if let Some(error) = account.blank_row(key, |text| order.position(text).is_some() && side == 0)
+            && numbers.shape()[side] < order.names.len()
+        {
+            return Err(error);
+        }
+        let Some(labels) = &numbers.labels[side] else {
+            unlabelled = unlabelled.or(Some((key, side)));
+            continue;
+        };
+        // Prices may run on to the measured disturbances.
+        let priced = (key == Key::Cost && labels.len() > order.names.len())
+            .then(|| Order::new(order.source, [&order.names, measured].concat()));
+        let found = priced.as_ref().unwrap_or(order).find_in(labels, SIDES[side], &account.title(order.source));
+        let found = found.map_err(|problem| {
+            let unknown = labels.iter().find(|label| order.position(label).is_none()).map(|label| loosely(label));
+            let unfilled = account.blank_row(order.source, |text| Some(loosely(text)) == unknown);
+            unfilled.unwrap_or_else(|| account.error(key, problem))
+        })?;
+        if !found.is_sorted() {
+            *numbers = numbers.select(side, &found);
+            // Unlabelled rows follow a list of names. Only a matrix in another order casts doubt on that.
+            if key.is_matrix() || !matches!(order.source.kind(), Kind::Names(_)) {
+                moved = Some(key);
             }
         }
     }
     let (Some(moved), Some((key, side))) = (moved, unlabelled) else { return Ok(()) };
-    let (side, first, second, noun) = (SIDES[side], titles.of(order.source), titles.of(moved), dimension.noun());
+    let (side, first, second, noun) =
+        (SIDES[side], account.title(order.source), account.title(moved), dimension.noun());
     let problem = format!("its {side}s have no names, while {first} and {second} list the {noun}s in different orders");
-    Err(titles.error(key, format!("{problem}; expected names here too, or one order throughout")))
+    Err(account.error(key, format!("{problem}; expected names here too, or one order throughout")))
 }

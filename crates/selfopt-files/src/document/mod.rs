@@ -1,26 +1,41 @@
-//! The one path from named values to a model: pick each key's value, shape it, and match its labels.
+//! The one path from named values to a model.
+//!
+//! Names say which entries may be meant for a key (`select`). The sizes that the keys agree on
+//! choose among those and their readings (`choose`). The arrays are then shaped, put in one order
+//! by their labels, and freed of percentages. An [`Account`] records each step that was not plain.
 
+mod account;
+mod choose;
+mod entry;
+mod fit;
+mod groups;
 mod keys;
 mod labels;
+mod numbering;
+mod numbers;
+mod order;
+mod readings;
+mod rivals;
+mod scope;
 mod select;
 mod shape;
+mod shares;
+mod symmetry;
 mod value;
 
 use std::collections::BTreeMap;
 
 use selfopt_loss::{Model, ModelData, Weight};
 
+use self::account::Account;
+pub(crate) use self::entry::{Entry, Standing};
 pub(crate) use self::keys::{Dimension, FORMAT_VERSION, Key, Kind, same_spelling};
-pub(crate) use self::labels::canonical;
-pub(crate) use self::value::Layout;
-pub use self::value::{Numbers, Value};
+pub(crate) use self::numbers::Layout;
+pub use self::numbers::Numbers;
+pub(crate) use self::order::canonical;
+pub use self::value::Value;
 use crate::LoadOptions;
-use crate::error::{FileError, Result};
-
-/// Builds a model from arrays under the keys of a model file, matching their labels by name.
-pub fn model_from_values(values: Vec<(String, Value)>, options: &LoadOptions) -> Result<Model, FileError> {
-    Document::new(values, Origin::Written).into_model(options)
-}
+use crate::error::Result;
 
 /// What sort of file a document came from, which decides what else it may hold.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,13 +48,10 @@ pub(crate) enum Origin {
     Workspace,
 }
 
-/// A named value.
-#[derive(Debug, Clone)]
-pub(crate) struct Entry {
-    pub name: String,
-    /// Where it is, such as `sheet "gains"`, if the name does not say.
-    pub place: Option<String>,
-    pub value: Value,
+impl Origin {
+    fn is_workspace(self) -> bool {
+        self == Self::Workspace
+    }
 }
 
 /// Everything that a parser found.
@@ -47,52 +59,87 @@ pub(crate) struct Entry {
 pub(crate) struct Document {
     pub entries: Vec<Entry>,
     pub origin: Origin,
-}
-
-/// How a message refers to each key: by its name, and by where it was found if that differs.
-struct Titles(BTreeMap<Key, String>);
-
-impl Titles {
-    fn of(&self, key: Key) -> &str {
-        self.0.get(&key).map_or(key.name(), String::as_str)
-    }
-
-    fn error(&self, key: Key, problem: impl AsRef<str>) -> FileError {
-        FileError::new(format!("{}: {}", self.of(key), problem.as_ref()))
-    }
+    /// Whether its author may count rows from 0.
+    pub is_from_python: bool,
+    /// What the parser passed over that the user should know of.
+    pub asides: Vec<String>,
 }
 
 impl Document {
     pub fn new(values: Vec<(String, Value)>, origin: Origin) -> Self {
-        Self { entries: values.into_iter().map(|(name, value)| Entry { name, place: None, value }).collect(), origin }
+        let entries = values.into_iter().map(|(name, value)| Entry::new(&name, value)).collect();
+        Self { entries, origin, is_from_python: false, asides: Vec::new() }
     }
 
-    pub fn into_model(self, options: &LoadOptions) -> Result<Model> {
-        let select::Selected { values, titles, unused } = select::select(self, options)?;
-        let (mut data, mut arrays) = (ModelData::default(), BTreeMap::new());
-        for (key, value) in values {
-            let stored = match key {
-                Key::FormatVersion => Ok(()),
-                Key::Measurements => value.into_names().map(|names| data.measurements = Some(names)),
-                Key::Inputs => value.into_names().map(|names| data.inputs = Some(names)),
-                Key::Disturbances => value.into_names().map(|names| data.disturbances = Some(names)),
-                Key::Groups => value.into_groups().map(|groups| data.groups = groups),
-                Key::MeasuredDisturbances => value.into_named_numbers().map(|list| data.measured_disturbances = list),
-                _ => value.into_numbers().map(|numbers| drop(arrays.insert(key, numbers))),
-            };
-            stored.map_err(|problem| titles.error(key, problem))?;
-        }
-        shape::settle(&mut arrays, &titles)?;
-        labels::align(&mut arrays, &mut data, &titles)?;
-        store(arrays, &mut data);
-        Model::new(data).map_err(|error| match Key::spelt(error.key()) {
+    pub fn into_model(mut self, options: &LoadOptions) -> Result<Model> {
+        let (mut account, origin) = (Account::new(std::mem::take(&mut self.asides)), self.origin);
+        let data = self.into_data(options, &mut account);
+        account.tell(origin, options);
+        Model::new(data?).map_err(|error| match Key::spelt(error.key()) {
             Some(key) if error.problem().starts_with("missing") => {
-                titles.error(key, format!("{}{}", error.problem(), select::hint_for_missing(key, &unused)))
+                account.error(key, format!("{}{}", error.problem(), select::hint_for_missing(key, &account.unused)))
             }
-            Some(key) => titles.error(key, error.problem()),
+            Some(key) => account.error(key, error.problem()),
             None => error.into(),
         })
     }
+
+    fn into_data(self, options: &LoadOptions, account: &mut Account) -> Result<ModelData> {
+        let (mut candidates, unused) = select::select(self.entries, self.origin, options, account)?;
+        account.unused = unused;
+        let mut data = ModelData::default();
+        let measured = store_lists(&mut candidates, &mut data, account)?;
+        shares::split_off_nominals(&mut candidates);
+        let mut arrays = choose::choose(candidates, given(&data), self.origin, account)?;
+        for (key, numbers) in arrays.iter_mut().filter(|(key, _)| key.is_weight()) {
+            shares::read_heading(numbers).map_err(|problem| account.error(*key, problem))?;
+        }
+        shape::settle(&mut arrays, account)?;
+        let from_zero = labels::align(&mut arrays, &mut data, account)?;
+        shares::resolve(&mut arrays, measured, &mut data, account)?;
+        if let Some(remark) = arrays.get_mut(&Key::Juu).and_then(|juu| symmetry::symmetrise(&mut juu.values)) {
+            account.remark(Key::Juu, remark);
+        }
+        store(arrays, &mut data);
+        groups::name_members(&mut data, from_zero.or((!self.is_from_python).then_some(false)), account)?;
+        Ok(data)
+    }
+}
+
+/// Moves the keys that hold no array into `data`. Returns the errors of the measured disturbances.
+fn store_lists(
+    candidates: &mut select::Candidates,
+    data: &mut ModelData,
+    account: &mut Account,
+) -> Result<Option<Numbers>> {
+    let mut measured = None;
+    for &key in Key::ALL.iter().filter(|key| key.rows().is_none()) {
+        let Some(mut entry) = candidates.remove(&key).and_then(|mut entries| entries.pop()) else { continue };
+        let value = entry.take_value();
+        account.record(key, entry, None);
+        let stored = match key {
+            Key::Measurements => value.into_names().map(|names| data.measurements = Some(names)),
+            Key::Inputs => value.into_names().map(|names| data.inputs = Some(names)),
+            Key::Disturbances => value.into_names().map(|names| data.disturbances = Some(names)),
+            Key::Groups => value.into_groups().map(|groups| data.groups = groups),
+            Key::MeasuredDisturbances => value.into_named_numbers().and_then(|mut errors| {
+                shares::read_heading(&mut errors)?;
+                let names = errors.labels[0].iter().flatten().cloned();
+                data.measured_disturbances = names.zip(errors.values.iter().copied()).collect();
+                measured = Some(errors);
+                Ok(())
+            }),
+            _ => Ok(()),
+        };
+        stored.map_err(|problem| account.error(key, problem))?;
+    }
+    Ok(measured)
+}
+
+fn given(data: &ModelData) -> choose::Given {
+    let lists = Dimension::ALL.into_iter().zip([&data.measurements, &data.inputs, &data.disturbances]);
+    let names = lists.filter_map(|(dimension, names)| Some((dimension, fit::Extent::named(names.as_ref()?))));
+    choose::Given { names: names.collect(), measured: data.measured_disturbances.len() }
 }
 
 fn store(mut arrays: BTreeMap<Key, Numbers>, data: &mut ModelData) {

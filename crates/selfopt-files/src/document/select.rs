@@ -1,20 +1,17 @@
-//! Which of a document's values is meant for which key.
+//! Which of a document's values is meant for which key, by their names.
 
 use std::collections::BTreeMap;
 
-use super::{Document, Entry, FORMAT_VERSION, Key, Kind, Origin, Titles, Value, same_spelling};
+use super::scope::{scope, take};
+use super::{Account, Entry, FORMAT_VERSION, Key, Kind, Origin, Value, rivals, same_spelling};
 use crate::LoadOptions;
 use crate::error::{FileError, Result, listed, quoted};
 
 /// Keys that a written model may have for its readers' sake.
 const REMARKS: &[&str] = &["name", "title", "description", "comment", "notes", "source", "units", "ny", "nu", "nd"];
 
-pub(super) struct Selected {
-    pub values: BTreeMap<Key, Value>,
-    pub titles: Titles,
-    /// The names of everything else.
-    pub unused: Vec<String>,
-}
+/// The entries that may be meant for each key.
+pub(super) type Candidates = BTreeMap<Key, Vec<Entry>>;
 
 impl LoadOptions {
     /// The key that a variable, sheet or column of this name would be read as.
@@ -40,35 +37,20 @@ impl LoadOptions {
     }
 }
 
-pub(super) fn select(document: Document, options: &LoadOptions) -> Result<Selected> {
-    let Document { mut entries, origin } = document;
-    let mapped = options.mapped_keys()?;
-    let scope = scope(&entries, mapped.get(&Key::Gy).copied())?;
-    let mut chosen = BTreeMap::new();
-    // A mapped name is looked for from the top, and then in the struct that holds the model.
-    for (key, path) in &mapped {
-        chosen.extend(take(&mut entries, path).map(|entry| (*key, entry)));
-    }
-    if let Some(Entry { name, value: Value::Map(fields), .. }) = scope.and_then(|path| take(&mut entries, &path)) {
-        let entry = |(field, value)| Entry { place: Some(quoted(&format!("{name}.{field}"))), name: field, value };
-        entries = fields.into_iter().map(entry).collect();
-    }
-    for (key, path) in mapped.iter().filter(|(key, _)| !chosen.contains_key(key)).collect::<Vec<_>>() {
-        let entry = take(&mut entries, path).ok_or_else(|| {
-            let names = listed(entries.iter().map(|entry| entry.name.as_str()));
-            FileError::new(format!("map: there is no {} to read {} from; found {names}", quoted(path), key.name()))
-        })?;
-        chosen.insert(*key, entry);
-    }
-
-    let (mut candidates, mut unused) = (BTreeMap::<Key, Vec<Entry>>::new(), Vec::new());
-    let one_sensor = entries.iter().any(|entry| entry.name == "Gy" && entry.value.number().is_some());
+/// The candidates, and the names of everything else.
+pub(super) fn select(
+    mut entries: Vec<Entry>,
+    origin: Origin,
+    options: &LoadOptions,
+    account: &mut Account,
+) -> Result<(Candidates, Vec<String>)> {
+    let mapped = take_mapped(&mut entries, options)?;
+    let (mut candidates, mut unused) = (Candidates::new(), Vec::new());
     for entry in entries {
         match Key::spelt(&entry.name) {
-            Some(key) if chosen.contains_key(&key) => {}
-            Some(key) if origin == Origin::Workspace && is_unrelated(key, &entry.value, one_sensor) => {
-                let problem = entry.value.mismatch(&key.meaning().to_lowercase());
-                options.note(&format!("{} was passed over: {problem}", title(&entry)));
+            Some(key) if mapped.contains_key(&key) => {}
+            Some(key) if origin.is_workspace() && is_unrelated(key, &entry.value) => {
+                account.pass_over(&entry.title(), format!(": {}", entry.value.mismatch(&key.meaning().to_lowercase())));
             }
             Some(key) => candidates.entry(key).or_default().push(entry),
             None => unused.push(entry.name),
@@ -77,23 +59,41 @@ pub(super) fn select(document: Document, options: &LoadOptions) -> Result<Select
     if let Some(version) = candidates.get(&Key::FormatVersion) {
         check_version(&version[0].value)?;
     }
+    rivals::prefer_plain_sight(&mut candidates, account);
     if origin != Origin::Written {
-        keep_one_sensitivity(&mut candidates, &chosen, options);
+        rivals::keep_mapped_sensitivity(&mut candidates, &mapped, account);
     }
-    for (key, entries) in candidates {
-        chosen.insert(key, only(key, entries, origin, options)?);
-    }
-    check_unused(&unused, |key| !chosen.contains_key(&key), origin, options)?;
+    candidates.iter_mut().try_for_each(|(key, entries)| rivals::refuse_twins(*key, entries, origin))?;
+    candidates.extend(mapped.into_iter().map(|(key, entry)| (key, vec![Entry { is_mapped: true, ..entry }])));
+    check_unused(&unused, |key| !candidates.contains_key(&key), origin, account)?;
+    Ok((candidates, unused))
+}
 
-    let mut titles = BTreeMap::new();
-    for (key, entry) in chosen.iter().filter(|(key, entry)| entry.place.is_some() || entry.name != key.name()) {
-        titles.insert(*key, format!("{} ({})", key.name(), title(entry)));
+/// Takes the mapped entries out, and leaves those of the struct that holds the model, if one does.
+fn take_mapped(entries: &mut Vec<Entry>, options: &LoadOptions) -> Result<BTreeMap<Key, Entry>> {
+    let mapped = options.mapped_keys()?;
+    let scope = scope(entries, mapped.get(&Key::Gy).copied())?;
+    entries.sort_by_key(|entry| entry.standing);
+    let mut chosen = BTreeMap::new();
+    // A mapped name is looked for from the top, and then in the struct that holds the model.
+    for (key, path) in &mapped {
+        chosen.extend(take(entries, path).map(|entry| (*key, entry)));
     }
-    Ok(Selected {
-        values: chosen.into_iter().map(|(key, entry)| (key, entry.value)).collect(),
-        titles: Titles(titles),
-        unused,
-    })
+    if let Some(Entry { name, value: Value::Map(fields), .. }) = scope.and_then(|path| take(entries, &path)) {
+        let entry = |(field, value): (String, Value)| Entry {
+            place: Some(quoted(&format!("{name}.{field}"))),
+            ..Entry::new(&field, value)
+        };
+        *entries = fields.into_iter().map(entry).collect();
+    }
+    for (key, path) in mapped.iter().filter(|(key, _)| !chosen.contains_key(key)).collect::<Vec<_>>() {
+        let entry = take(entries, path).ok_or_else(|| {
+            let names = listed(entries.iter().map(|entry| entry.name.as_str()));
+            FileError::new(format!("map: there is no {} to read {} from; found {names}", quoted(path), key.name()))
+        })?;
+        chosen.insert(*key, entry);
+    }
+    Ok(chosen)
 }
 
 /// What to add to the message about a missing key.
@@ -105,119 +105,14 @@ pub(super) fn hint_for_missing(key: Key, unused: &[String]) -> String {
     format!(". If it is one of {names}, say which with --map {}=NAME", key.name())
 }
 
-fn title(entry: &Entry) -> String {
-    entry.place.clone().unwrap_or_else(|| quoted(&entry.name))
-}
-
-/// The path of the struct that holds `Gy`, unless `Gy` is at the top.
-fn scope(entries: &[Entry], mapped: Option<&str>) -> Result<Option<String>> {
-    fn search(path: &str, value: &Value, is_gy: &dyn Fn(&str, &Value) -> bool, found: &mut Vec<String>) {
-        let Value::Map(fields) = value else { return };
-        if fields.iter().any(|(name, value)| is_gy(name, value)) {
-            return found.push(path.to_owned());
-        }
-        fields.iter().for_each(|(name, value)| search(&format!("{path}.{name}"), value, is_gy, found));
-    }
-    let is_gy = |name: &str, value: &Value| match mapped {
-        Some(mapped) => same_spelling(name, mapped),
-        None => Key::spelt(name) == Some(Key::Gy) && (name == "Gy" || is_array(value)),
-    };
-    if entries.iter().any(|entry| is_gy(&entry.name, &entry.value)) {
-        return Ok(None);
-    }
-    if let Some((parent, _)) = mapped.and_then(|path| path.rsplit_once('.')) {
-        return Ok(Some(parent.to_owned()));
-    }
-    let mut found = Vec::new();
-    for entry in entries.iter().filter(|entry| Key::spelt(&entry.name) != Some(Key::Groups)) {
-        search(&entry.name, &entry.value, &is_gy, &mut found);
-    }
-    if let [first, _, ..] = &found[..] {
-        let names = listed(found.iter().map(String::as_str));
-        return Err(FileError::new(format!("{names} each hold a model; choose one, as in --map Gy={first}.Gy")));
-    }
-    Ok(found.pop())
-}
-
-/// Removes the value at a dotted path.
-fn take(entries: &mut Vec<Entry>, path: &str) -> Option<Entry> {
-    fn position<'a>(names: impl Iterator<Item = &'a String> + Clone, name: &str) -> Option<usize> {
-        names
-            .clone()
-            .position(|other| other == name)
-            .or_else(|| names.clone().position(|other| same_spelling(other, name)))
-    }
-    fn take_field(value: &mut Value, path: &str) -> Option<Value> {
-        let Value::Map(fields) = value else { return None };
-        let (name, rest) = path.split_once('.').map_or((path, None), |(name, rest)| (name, Some(rest)));
-        let i = position(fields.iter().map(|field| &field.0), name)?;
-        match rest {
-            Some(rest) => take_field(&mut fields[i].1, rest),
-            None => Some(fields.remove(i).1),
-        }
-    }
-    if let Some(i) = position(entries.iter().map(|entry| &entry.name), path) {
-        return Some(entries.remove(i));
-    }
-    let (name, rest) = path.split_once('.')?;
-    let i = position(entries.iter().map(|entry| &entry.name), name)?;
-    Some(Entry { name: path.to_owned(), place: None, value: take_field(&mut entries[i].value, rest)? })
-}
-
-fn is_array(value: &Value) -> bool {
-    matches!(value, Value::Numbers(_) | Value::List(_)) && value.number().is_none()
-}
-
-/// Whether a variable plainly only shares its name with a key, like the value of the `cost`, or holds
-/// unreadable names that no loss depends on.
-fn is_unrelated(key: Key, value: &Value, one_sensor: bool) -> bool {
+/// Whether a variable plainly only shares its name with a key, or holds unreadable names that no loss
+/// depends on.
+fn is_unrelated(key: Key, value: &Value) -> bool {
     match (key.kind(), value) {
         (Kind::Names(_) | Kind::Groups, Value::Numbers(numbers)) => !numbers.values.is_empty(),
         (Kind::Names(_), Value::Map(_)) | (Kind::Names(_) | Kind::Groups, Value::Unusable(_)) => true,
-        _ => key == Key::Cost && value.number().is_some() && !one_sensor,
+        _ => false,
     }
-}
-
-/// A workspace often holds both `F` and what it was computed from.
-fn keep_one_sensitivity(
-    candidates: &mut BTreeMap<Key, Vec<Entry>>,
-    mapped: &BTreeMap<Key, Entry>,
-    options: &LoadOptions,
-) {
-    const SOURCES: [&[Key]; 3] = [&[Key::Gyd, Key::Jud], &[Key::F], &[Key::OptimalD, Key::OptimalY]];
-    let asked_for = SOURCES.iter().find(|source| source.iter().any(|key| mapped.contains_key(key)));
-    let complete = || SOURCES.iter().find(|source| source.iter().all(|key| candidates.contains_key(key)));
-    let Some(kept) = asked_for.or_else(complete) else { return };
-    let used = kept.iter().map(|key| key.name()).collect::<Vec<_>>().join(" and ");
-    for key in SOURCES.concat().into_iter().filter(|key| !kept.contains(key)) {
-        if let Some(entries) = candidates.remove(&key) {
-            let (passed, name) = (title(&entries[0]), key.name());
-            options.note(&format!(
-                "{passed} was passed over in favour of {used}; to use it, give --map {name}={}",
-                entries[0].name
-            ));
-        }
-    }
-}
-
-/// The one entry to use, of those that spell `key`.
-fn only(key: Key, mut entries: Vec<Entry>, origin: Origin, options: &LoadOptions) -> Result<Entry> {
-    if entries.len() == 1 || (origin != Origin::Written && entries.iter().all(|entry| entry.value == entries[0].value))
-    {
-        return Ok(entries.swap_remove(0));
-    }
-    let all = entries.iter().take(4).map(title).collect::<Vec<_>>().join(" and as ");
-    if origin == Origin::Workspace {
-        let rank = |entry: &Entry| {
-            (entry.name != key.name(), !is_array(&entry.value), !key.spellings().contains(&entry.name.as_str()))
-        };
-        entries.sort_by_key(rank);
-        if rank(&entries[0]) < rank(&entries[1]) {
-            options.note(&format!("{} is given as {all}; {} was used", key.name(), title(&entries[0])));
-            return Ok(entries.swap_remove(0));
-        }
-    }
-    Err(FileError::new(format!("{0}: given twice, as {all}; remove one, or choose with --map {0}=NAME", key.name())))
 }
 
 fn check_version(value: &Value) -> Result<()> {
@@ -232,14 +127,14 @@ fn check_version(value: &Value) -> Result<()> {
     Err(FileError::new(format!("format_version: {problem}")))
 }
 
-fn check_unused(unused: &[String], open: impl Fn(Key) -> bool, origin: Origin, options: &LoadOptions) -> Result<()> {
+fn check_unused(unused: &[String], open: impl Fn(Key) -> bool, origin: Origin, account: &mut Account) -> Result<()> {
     for name in unused.iter().filter(|name| !REMARKS.iter().any(|remark| same_spelling(remark, name))) {
         if origin == Origin::Written {
             return Err(FileError::new(unknown_key(name, open)));
         }
         // Short names are too often near a key by chance.
         if let Some(key) = Key::closest(name, &open).filter(|key| key.name().len() > 3) {
-            options.note(&format!("{} was passed over; did you mean {}?", quoted(name), key.name()));
+            account.pass_over(&quoted(name), format!("; did you mean {}?", key.name()));
         }
     }
     Ok(())

@@ -1,19 +1,19 @@
-//! Gives each array the form that its key needs. A vector may lie either way; a matrix is never turned.
+//! Gives each array the form that its key needs. A vector may lie either way.
 
 use std::collections::BTreeMap;
 
 use ndarray::Array2;
 use selfopt_loss::MAX_INPUTS_AND_DISTURBANCES;
 
-use super::{Dimension, Key, Kind, Layout, Numbers, Titles};
+use super::{Account, Dimension, Key, Kind, Layout, Numbers};
 use crate::error::Result;
 
-pub(super) fn settle(arrays: &mut BTreeMap<Key, Numbers>, titles: &Titles) -> Result<()> {
+pub(super) fn settle(arrays: &mut BTreeMap<Key, Numbers>, account: &Account) -> Result<()> {
     let several_inputs = arrays.get(&Key::Juu).is_some_and(|juu| juu.values.len() > 1);
     // `Gy` comes first, and its shape tells how the other vectors lie.
     let (mut ny, mut nu) = (0, 0);
     for (&key, numbers) in arrays.iter_mut() {
-        let settled = check_label_counts(numbers).and_then(|()| match key.kind() {
+        let settled = match key.kind() {
             Kind::Matrix(rows, _) => {
                 let (height, width) = numbers.values.dim();
                 let expected_height = match rows {
@@ -26,8 +26,8 @@ pub(super) fn settle(arrays: &mut BTreeMap<Key, Numbers>, titles: &Titles) -> Re
             }
             Kind::Weight(_) => as_weight(numbers),
             _ => as_vector(numbers),
-        });
-        settled.map_err(|problem| titles.error(key, problem))?;
+        };
+        settled.map_err(|problem| account.error(key, problem))?;
         if key == Key::Gy {
             (ny, nu) = numbers.values.dim();
         }
@@ -35,7 +35,7 @@ pub(super) fn settle(arrays: &mut BTreeMap<Key, Numbers>, titles: &Titles) -> Re
     Ok(())
 }
 
-fn check_label_counts(numbers: &Numbers) -> Result<(), String> {
+pub(super) fn check_label_counts(numbers: &Numbers) -> Result<(), String> {
     match numbers.labels.iter().zip(numbers.values.shape()).find_map(|(labels, &length)| {
         labels.as_ref().map(|labels| (labels.len(), length)).filter(|(count, length)| count != length)
     }) {

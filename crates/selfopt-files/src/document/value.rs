@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use ndarray::{Array1, Array2, Axis};
+use ndarray::Array2;
 
+use super::{Layout, Numbers};
 use crate::error::quoted;
 use crate::text::exact;
 
@@ -18,63 +19,10 @@ pub enum Value {
     List(Vec<Value>),
     /// A table, struct or dictionary.
     Map(Vec<(String, Value)>),
+    /// The rows of a data frame that mixes names and numbers, from its header down. It is read like a sheet.
+    Cells(Vec<Vec<Value>>),
     /// Something that cannot be part of a model, and why. It is an error only if the model needs it.
     Unusable(String),
-}
-
-/// How the file laid its numbers out.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Layout {
-    Scalar,
-    /// A list with no direction, held as a column.
-    Flat,
-    Matrix,
-    /// A square matrix, held as the column of its diagonal.
-    Diagonal,
-}
-
-/// An array, with the labels of its rows and columns if it has any.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Numbers {
-    pub(crate) values: Array2<f64>,
-    pub(crate) layout: Layout,
-    pub(crate) labels: [Option<Vec<String>>; 2],
-}
-
-impl Numbers {
-    /// One number.
-    pub fn scalar(value: f64) -> Self {
-        Self { layout: Layout::Scalar, ..Self::vector(vec![value]) }
-    }
-
-    /// A one-dimensional array. It serves as a row or a column, whichever its key needs.
-    pub fn vector(values: impl Into<Array1<f64>>) -> Self {
-        Self { layout: Layout::Flat, ..Self::matrix(values.into().insert_axis(Axis(1))) }
-    }
-
-    /// A two-dimensional array.
-    pub fn matrix(values: Array2<f64>) -> Self {
-        Self { values, layout: Layout::Matrix, labels: [None, None] }
-    }
-
-    /// Labels the rows of a matrix, or the entries of a vector.
-    #[must_use]
-    pub fn row_labels(mut self, labels: impl Into<Option<Vec<String>>>) -> Self {
-        self.labels[0] = labels.into();
-        self
-    }
-
-    /// Labels the columns of a matrix.
-    #[must_use]
-    pub fn column_labels(mut self, labels: impl Into<Option<Vec<String>>>) -> Self {
-        self.labels[1] = labels.into();
-        self
-    }
-
-    pub(crate) fn transpose(&mut self) {
-        self.values.swap_axes(0, 1);
-        self.labels.swap(0, 1);
-    }
 }
 
 impl From<Numbers> for Value {
@@ -97,7 +45,7 @@ impl Value {
             Self::Numbers(_) => "numbers".to_owned(),
             Self::Text(text) => format!("the text {}", quoted(text)),
             Self::List(_) => "a list".to_owned(),
-            Self::Map(_) => "a table".to_owned(),
+            Self::Map(_) | Self::Cells(_) => "a table".to_owned(),
         };
         format!("found {found}; expected {expected}")
     }
@@ -111,7 +59,7 @@ impl Value {
                 let (labels, rows): (Vec<_>, _) = rows.into_iter().unzip();
                 Ok(stack(rows, |i| format!("row {}", quoted(&labels[i])))?.row_labels(labels))
             }
-            other => Err(other.mismatch("numbers")),
+            other => other.written_number().ok_or_else(|| other.mismatch("numbers")),
         }
     }
 
@@ -147,14 +95,34 @@ impl Value {
         Ok(groups)
     }
 
-    /// One number under each of some names.
-    pub(crate) fn into_named_numbers(self) -> Result<Vec<(String, f64)>, String> {
-        let pairs = self.into_pairs("a measurement error under each disturbance's name")?;
-        let number = |(name, value): (String, Self)| match value.number() {
-            Some(number) => Ok((name, number)),
-            None => Err(format!("{}: {}", quoted(&name), value.mismatch("one number"))),
+    /// One number under each of some names, as a labelled vector.
+    pub(crate) fn into_named_numbers(self) -> Result<Numbers, String> {
+        const EXPECTED: &str = "a measurement error under each disturbance's name";
+        let numbers = match self {
+            Self::Numbers(mut numbers) if numbers.labels != [None, None] => {
+                if numbers.values.ncols() > 1 || numbers.labels[0].is_none() {
+                    numbers.transpose();
+                }
+                *numbers
+            }
+            other => Self::Map(other.into_pairs(EXPECTED)?).into_numbers()?,
         };
-        pairs.into_iter().map(number).collect()
+        match numbers.labels[0].as_ref().map(Vec::len) == Some(numbers.values.len()) {
+            true => Ok(numbers),
+            false => Err(format!("found a matrix; expected {EXPECTED}")),
+        }
+    }
+
+    /// Text such as `2%`, or the `0.5` beside it in an array of text.
+    fn written_number(&self) -> Option<Numbers> {
+        let Self::Text(text) = self else { return None };
+        let percent = text.trim().strip_suffix('%');
+        let value = percent.unwrap_or(text).trim().parse().ok().filter(|value: &f64| value.is_finite())?;
+        let mut numbers = Numbers::scalar(value);
+        if percent.is_some() {
+            numbers.mark_percent(|_, _| true);
+        }
+        Some(numbers)
     }
 
     /// The one number here, which may be written as text in an array of text.
@@ -194,7 +162,7 @@ impl Value {
 /// Single numbers make a vector, and vectors of one length a matrix.
 fn stack(rows: Vec<Value>, row_name: impl Fn(usize) -> String) -> Result<Numbers, String> {
     let (count, mut values, mut all_scalar) = (rows.len(), Vec::new(), true);
-    let (mut width, mut columns) = (None, None);
+    let (mut width, mut columns, mut shares) = (None, None, Vec::new());
     for (i, row) in rows.into_iter().enumerate() {
         let problem = |problem: String| format!("{}: {problem}", row_name(i));
         let mut row = row.into_numbers().map_err(|inner| match inner.strip_prefix("row ") {
@@ -213,11 +181,16 @@ fn stack(rows: Vec<Value>, row_name: impl Fn(usize) -> String) -> Result<Numbers
             return Err(problem("its names differ from the first row's; expected the same, in one order".to_owned()));
         }
         all_scalar &= row.layout == Layout::Scalar;
+        if let Some(marked) = row.shares {
+            shares.resize(values.len(), false);
+            shares.extend(marked);
+        }
         values.extend(row.values);
     }
-    if all_scalar {
-        return Ok(Numbers::vector(values));
-    }
-    let matrix = Array2::from_shape_vec((count, width.unwrap_or(0)), values).map_err(|error| error.to_string())?;
-    Ok(Numbers::matrix(matrix).column_labels(columns.flatten()))
+    let shape = (count, width.unwrap_or(1));
+    let shares = (!shares.is_empty())
+        .then(|| Array2::from_shape_fn(shape, |(i, j)| shares.get(i * shape.1 + j).is_some_and(|share| *share)));
+    let matrix = Array2::from_shape_vec(shape, values).map_err(|error| error.to_string())?;
+    let layout = if all_scalar { Layout::Flat } else { Layout::Matrix };
+    Ok(Numbers { layout, shares, ..Numbers::matrix(matrix) }.column_labels(columns.flatten()))
 }

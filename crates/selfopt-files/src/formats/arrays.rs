@@ -96,6 +96,26 @@ pub(super) fn sparse(
     Ok(Some(Numbers { layout, ..Numbers::matrix(values) }.into()))
 }
 
+/// A matrix in compressed columns: where each column `starts` among the entries, and their `rows` and `values`.
+/// `None` if those do not fit together.
+pub(super) fn by_columns(
+    shape: [usize; 2],
+    starts: &[usize],
+    mut rows: impl ExactSizeIterator<Item = usize>,
+    values: &[f64],
+    allowance: &mut Allowance,
+) -> Result<Option<Value>> {
+    let is_whole = starts.len() == shape[1] + 1 && starts[0] == 0 && starts.is_sorted();
+    if !is_whole || starts[shape[1]] > values.len().min(rows.len()) {
+        return Ok(None);
+    }
+    let mut entries = Vec::new();
+    for (column, range) in starts.windows(2).enumerate() {
+        entries.extend(values[range[0]..range[1]].iter().zip(&mut rows).map(|(value, row)| (row, column, *value)));
+    }
+    sparse(shape, &entries, allowance)
+}
+
 /// The rows of a cell array or an array of text. `items` must hold `rows * columns` values.
 pub(super) fn rows_of([rows, columns]: [usize; 2], items: Vec<Value>, by_column: bool) -> Value {
     let mut table = vec![Vec::new(); if items.is_empty() { 0 } else { rows }];

@@ -1,122 +1,163 @@
 //! Cuts a sheet into the blocks that each hold one key or one table.
+//!
+//! The sheet is cut between its anchors, down empty columns and across between bands, and each
+//! piece is cut again until it has one title or one header.
 
-use super::grid::{Row, Sheet};
-use super::{headings, lists};
+use super::cell::{Cell, Form};
+use super::grid::{self, Row};
+use super::headings::Heading;
+use super::{anchors, bands, beside, sections};
 use crate::LoadOptions;
-use crate::document::{Entry, Key, Kind, Value};
+use crate::document::{Key, Kind};
 
-/// Keys that no sensor would be named, so they open a block even with more cells in their row.
-const UNMISTAKABLE: [&str; 7] = ["Gy", "Gyd", "Juu", "Jud", "Wd", "Wn", "format_version"];
+/// Bounds the work. A sheet of bands within columns within bands takes three.
+const MOST_LEVELS: usize = 8;
+
+/// What a block's numbers are, unless a heading says otherwise.
+#[derive(Debug, Clone)]
+pub(super) struct Title {
+    pub key: Key,
+    /// The key as written, or its own name if the title only mentions it.
+    pub name: String,
+    /// The title and any subtitles, as written.
+    pub texts: Vec<String>,
+    pub form: Form,
+    /// Whether it is the name of the sheet or stands in brackets, so that it needed no looking for.
+    pub is_given: bool,
+}
+
+impl Title {
+    pub fn of_sheet(text: &str, options: &LoadOptions) -> Option<Self> {
+        let (name, key) = anchors::exact(text, options)?;
+        Some(Self { key, name, texts: vec![text.to_owned()], form: Form::Exact, is_given: true })
+    }
+
+    fn of_cell(cell: &Cell, options: &LoadOptions) -> Option<Self> {
+        let anchor = cell.anchor?;
+        let name = match anchor.form {
+            Form::Exact => anchors::exact(&cell.text, options)?.0,
+            Form::Heading => Heading::parse(cell, options)?.name,
+            Form::Prose => anchor.key.name().to_owned(),
+        };
+        Some(Self { key: anchor.key, name, texts: vec![cell.text.to_string()], form: anchor.form, is_given: false })
+    }
+}
 
 pub(super) struct Block {
-    pub name: String,
-    pub key: Option<Key>,
-    /// Whether the first row is the header of a table.
-    pub is_table: bool,
+    pub title: Option<Title>,
+    /// The row that heads the columns with keys, if the block is a table.
+    pub header: Option<usize>,
     pub rows: Vec<Row>,
-    place: Option<String>,
 }
 
-impl Block {
-    pub fn has_numbers(&self) -> bool {
-        self.rows.iter().any(Row::has_numbers)
+/// `name` is that of the sheet or section.
+pub(super) fn split(name: &str, mut rows: Vec<Row>, options: &LoadOptions) -> Vec<Block> {
+    let mut title = Title::of_sheet(name, options);
+    let own = title.as_ref().map(|title| title.key);
+    if own.is_some_and(|key| key.kind() == Kind::Groups) {
+        return vec![Block { title, header: None, rows }];
     }
-
-    pub fn entry(&self, name: &str, value: Value) -> Entry {
-        Entry { name: name.to_owned(), place: self.place.clone(), value }
-    }
-
-    /// Rows above the header are titles.
-    fn detect_table(&mut self, options: &LoadOptions) {
-        if self.key.is_none_or(|key| matches!(key.kind(), Kind::Names(_)))
-            && let Some(header) = self.rows.iter().position(|row| headings::is_header(row, options))
+    sections::drop_records(&mut rows);
+    anchors::mark(&mut rows, own.filter(|key| !bands::is_list(*key)), options);
+    let keys = || rows.iter().flat_map(Row::anchors).map(|(_, anchor)| anchor);
+    if own.is_some_and(bands::is_list) {
+        if !keys()
+            .any(|anchor| !bands::is_list(anchor.key) && (anchor.form != Form::Exact || anchor.key.name().len() > 1))
         {
-            self.rows.drain(..header);
-            self.is_table = true;
+            return vec![Block { title, header: None, rows }];
         }
-    }
-}
-
-pub(super) fn split(sheet: Sheet, options: &LoadOptions) -> Vec<Block> {
-    let Sheet { name, place, mut rows } = sheet;
-    let block = |name: &str| Block {
-        name: name.to_owned(),
-        key: options.key_for(name),
-        is_table: false,
-        rows: Vec::new(),
-        place: place.clone(),
-    };
-    let bracketed = |row: &Row| {
-        let text = row.first().written();
-        let name = text.strip_prefix('[')?.strip_suffix(']').filter(|_| row.cells.len() == 1)?;
-        Some(block(name))
-    };
-    let mut blocks = vec![block(&name)];
-    // Under the header of the groups, a row that starts like a remark names a group.
-    let (mut key, mut among_groups) = (blocks[0].key, false);
-    rows.retain(|row| {
-        if let Some(opened) = bracketed(row) {
-            (key, among_groups) = (opened.key, false);
-        }
-        among_groups |= key == Some(Key::Groups) && lists::heads_groups(row);
-        among_groups || !row.is_remark()
-    });
-    let has_brackets = rows.iter().filter_map(bracketed).any(|block| block.key.is_some());
-    let is_one_key = match blocks[0].key.map(Key::kind) {
-        None => false,
-        Some(Kind::Names(_)) => !rows.iter().any(|row| {
-            headings::is_header(row, options)
-                || (row.has_numbers() && marker(row, options).is_some())
-                || UNMISTAKABLE.contains(&&*row.first().written())
-        }),
-        Some(_) => true,
-    };
-    if is_one_key && !has_brackets {
-        blocks[0].rows = rows;
-        return blocks;
-    }
-    blocks[0].key = None;
-    for mut row in rows {
-        if has_brackets {
-            if let Some(opened) = bracketed(&row) {
-                blocks.push(opened);
-                continue;
-            }
-        } else if headings::is_header(&row, options) {
-            blocks.push(Block { key: None, ..block(&name) });
-        } else if marker(&row, options).is_some() {
-            let opened = block(row.cells.remove(0).written().trim_end_matches([':', '=', ' ']));
-            if blocks.last().is_some_and(|last| last.key != opened.key) {
-                blocks.push(opened);
-            }
-        }
-        if let (Some(last), false) = (blocks.last_mut(), row.cells.is_empty()) {
-            last.rows.push(row);
-        }
-    }
-    blocks.iter_mut().for_each(|block| block.detect_table(options));
-    if !has_brackets {
-        // Prose may mention the keys too, so a bare key counts only with something under it.
-        let has_numbers = blocks.iter().any(|block| block.key.is_some() && block.has_numbers());
-        blocks.retain(|block| match block.key.map(Key::kind) {
-            Some(Kind::Names(_) | Kind::Groups) => block.is_table || has_numbers,
-            Some(_) => block.has_numbers(),
-            None => true,
+        title = None;
+    } else if let (None, None, Some(key)) = (own, keys().next(), anchors::mentioned(name)) {
+        title = Some(Title {
+            key,
+            name: key.name().to_owned(),
+            texts: vec![name.to_owned()],
+            form: Form::Prose,
+            is_given: false,
         });
     }
-    if blocks.len() > 1 {
-        blocks.retain(|block| block.is_table || block.key.is_some() || block.name != name);
-    }
+    let mut blocks = Vec::new();
+    divide(rows, title, 0, options, &mut blocks);
     blocks
 }
 
-/// The key that opens a block in this row.
-fn marker(row: &Row, options: &LoadOptions) -> Option<Key> {
-    let text = row.first().written();
-    let name = text.trim_end_matches([':', '=', ' ']);
-    let key = if row.first().is_number() { None } else { options.key_for(name) }?;
-    let is_mapped = Key::spelt(name) != Some(key);
-    let is_long = key.name().len() > 4 && name.eq_ignore_ascii_case(key.name());
-    let is_clear = is_mapped || is_long || UNMISTAKABLE.iter().any(|clear| clear.eq_ignore_ascii_case(name));
-    (is_clear || row.cells.len() == 1).then_some(key)
+fn divide(rows: Vec<Row>, mut title: Option<Title>, level: usize, options: &LoadOptions, blocks: &mut Vec<Block>) {
+    let names_own = |title: &Title| rows.iter().flat_map(Row::anchors).any(|(_, anchor)| anchor.key == title.key);
+    let is_repeated = title.as_ref().is_some_and(names_own);
+    type Way<'a> = (&'a dyn Fn(&[Row]) -> Vec<usize>, fn(Vec<Row>, &[usize]) -> Vec<Vec<Row>>);
+    let ways: [Way<'_>; 5] = [
+        (&bands::around_lists, bands::cut),
+        (&|rows| beside::gaps(rows, title.is_some() && !is_repeated), beside::cut),
+        (&|rows| bands::starts(rows, false), bands::cut),
+        (&beside::seams, beside::cut),
+        (&|rows| bands::starts(rows, true), bands::cut),
+    ];
+    let may_cut = level < MOST_LEVELS && rows.iter().any(|row| row.anchors().next().is_some());
+    let mut found = ways.iter().filter(|_| may_cut).map(|(find, cut)| (find(&rows), *cut));
+    let Some((cuts, cut)) = found.find(|(cuts, _)| !cuts.is_empty()) else {
+        return blocks.push(block(rows, title, options));
+    };
+    let pieces = cut(rows, &cuts);
+    let owner = pieces.iter().position(|piece| piece.iter().any(Row::has_values)).unwrap_or(pieces.len() - 1);
+    for (i, piece) in pieces.into_iter().enumerate() {
+        divide(piece, title.take_if(|_| i == owner), level + 1, options, blocks);
+    }
+}
+
+/// Takes the titles out of a piece that cannot be cut further, and finds its header.
+fn block(mut rows: Vec<Row>, given: Option<Title>, options: &LoadOptions) -> Block {
+    if !given
+        .as_ref()
+        .map(|title| title.key)
+        .into_iter()
+        .chain(rows.iter().flat_map(Row::anchors).map(|(_, anchor)| anchor.key))
+        .any(bands::is_list)
+    {
+        sections::drop_records(&mut rows);
+    }
+    let first = rows.iter().position(|row| row.anchors().next().is_some());
+    let header = match first {
+        Some(r) if bands::is_turned(&rows, 0, r) => {
+            let column = rows[r].anchors().next().map_or(0, |(cell, _)| cell.column);
+            rows = grid::turn(rows);
+            rows.iter().position(|row| row.number == column + 1)
+        }
+        _ => (0..rows.len()).find(|&r| heads_table(&rows, r)),
+    };
+    // Beside the second of two rows of numbers, the key of a list labels that row, and the first is its header.
+    let is_label = matches!(rows.iter().filter(|row| row.has_values()).take(3).collect::<Vec<_>>()[..],
+        [first, second] if first.anchors().next().is_none() && bands::inline(second).is_some_and(|(_, anchor)| !anchor.key.is_matrix()));
+    let mut title = None::<Title>;
+    for row in rows.iter_mut().take(header.unwrap_or(usize::MAX)) {
+        for found in row.anchors().filter_map(|(cell, _)| Title::of_cell(cell, options)) {
+            title.get_or_insert_with(|| Title { texts: Vec::new(), ..found.clone() }).texts.extend(found.texts);
+        }
+        if row.anchors().next().is_some() && !(is_label && row.has_values()) {
+            row.cells.retain(|cell| cell.anchor.is_none() && &*cell.text != "=");
+        }
+    }
+    let header = header.map(|header| rows[..header].iter().filter(|row| !row.cells.is_empty()).count());
+    rows.retain(|row| !row.cells.is_empty());
+    let title = match (title, given) {
+        (Some(title), Some(given)) if title.key == given.key => Some(Title { is_given: true, ..title }),
+        (title, given) => title.or(given),
+    };
+    Block { title, header, rows }
+}
+
+/// Whether the anchors of row `r` head columns. One that stands alone, or in the corner, is a title.
+fn heads_table(rows: &[Row], r: usize) -> bool {
+    let row = &rows[r];
+    let Some((cell, anchor)) = row.anchors().next().filter(|_| !row.has_values() || row.anchors().count() > 1) else {
+        return false;
+    };
+    let below = rows[r + 1..].iter().take(5).find(|row| row.has_values());
+    let tops_names = below.is_some_and(|below| below.get(cell.column).is_none_or(Cell::is_text));
+    let heads_something = |other: &Cell| below.is_none_or(|below| below.get(other.column).is_some());
+    let is_first = !row.cells.iter().any(|other| other.column < cell.column && heads_something(other));
+    let is_alone = is_first && row.get(cell.column + 1).is_none();
+    let follows_labels = below.is_some_and(|below| below.first().column < cell.column);
+    let heads_list = !anchor.key.is_matrix() && !tops_names && (follows_labels || !is_alone);
+    let is_title = (is_first && !heads_list) || anchor.form == Form::Prose || anchor.key.rows().is_none();
+    row.anchors().nth(1).is_some() || !is_title
 }

@@ -1,40 +1,34 @@
 //! The cells of a sheet. Empty cells and rows are left out, so a stray far cell costs nothing.
 
-use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::fmt;
 
 use selfopt_loss::MAX_MEASUREMENTS;
 
-use super::number::{self, Reading};
-use crate::document::same_spelling;
+use super::cell::{Anchor, Cell};
+use super::number::Reading;
 use crate::error::{FileError, Result, quoted};
 use crate::limits::Allowance;
-use crate::text::exact;
 
 /// Room for one file with every key in it, one below the other.
 const MAX_ROWS: usize = 12 * MAX_MEASUREMENTS;
-
-/// What people write above a column of names.
-const NAME_HEADINGS: &[&str] = &[
-    "measurement",
-    "sensor",
-    "candidate",
-    "output",
-    "input",
-    "disturbance",
-    "point",
-    "name",
-    "tag",
-    "label",
-    "variable",
-    "row",
-    "id",
-];
 
 pub(crate) struct Sheet {
     pub(super) name: String,
     /// How a message refers to it, unless it is the whole file.
     pub(super) place: Option<String>,
     pub(super) rows: Vec<Row>,
+    pub hidden: Hidden,
+}
+
+/// What a workbook does not show of a sheet.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Hidden {
+    pub sheet: bool,
+    /// From 1, in order.
+    pub rows: Vec<usize>,
+    /// The first and last of each run, from 0.
+    pub columns: Vec<[usize; 2]>,
 }
 
 /// A row with at least one cell, in the order of their columns.
@@ -43,25 +37,18 @@ pub(super) struct Row {
     /// From 1.
     pub number: usize,
     pub cells: Vec<Cell>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Cell {
-    /// From 0.
-    pub(super) column: usize,
-    /// Empty for a number that the file did not hold as text.
-    text: Box<str>,
-    pub(super) reading: Reading,
+    /// Whether it is really a column of the sheet.
+    pub is_turned: bool,
 }
 
 impl Sheet {
     pub fn new(name: &str, place: Option<String>) -> Self {
-        Self { name: name.to_owned(), place, rows: Vec::new() }
+        Self { name: name.to_owned(), place, rows: Vec::new(), hidden: Hidden::default() }
     }
 
     /// Cells must come row by row, from left to right.
     pub fn push(&mut self, row: usize, cell: Cell, allowance: &mut Allowance) -> Result<()> {
-        if cell.text.is_empty() && !cell.is_number() {
+        if cell.text.is_empty() && cell.is_text() {
             return Ok(());
         }
         allowance.take(1, cell.text.len().max(size_of::<f64>()))?;
@@ -77,7 +64,7 @@ impl Sheet {
             _ if full => format!("it has too many rows; expected at most {MAX_MEASUREMENTS} measurements"),
             last => {
                 last.into_iter().for_each(|last| last.cells.shrink_to_fit());
-                self.rows.push(Row { number: row, cells: vec![cell] });
+                self.rows.push(Row { number: row, cells: vec![cell], is_turned: false });
                 return Ok(());
             }
         };
@@ -98,16 +85,41 @@ impl Row {
         self.cells.binary_search_by_key(&column, |cell| cell.column).ok().map(|i| &self.cells[i])
     }
 
-    pub fn has_numbers(&self) -> bool {
-        self.cells.iter().any(Cell::is_number)
+    pub fn values(&self) -> impl DoubleEndedIterator<Item = &Cell> {
+        self.cells.iter().filter(|cell| cell.is_value())
+    }
+
+    pub fn has_values(&self) -> bool {
+        self.values().next().is_some()
+    }
+
+    pub fn anchors(&self) -> impl DoubleEndedIterator<Item = (&Cell, Anchor)> {
+        self.cells.iter().filter_map(|cell| Some((cell, cell.anchor?)))
     }
 
     pub fn is_remark(&self) -> bool {
-        self.first().text.starts_with("# ") && !self.has_numbers()
+        self.first().text.starts_with("# ") && !self.has_values()
+    }
+
+    /// Whether no empty row lies between this one and the next.
+    pub fn touches(&self, next: &Self) -> bool {
+        self.number + 1 == next.number
+    }
+
+    /// The sheet's own row and column.
+    fn position(&self, column: usize) -> (usize, usize) {
+        if self.is_turned { (column + 1, self.number - 1) } else { (self.number, column) }
     }
 
     pub fn place(&self, column: usize) -> String {
-        format!("row {}, column {}", self.number, column_letters(column))
+        let (row, column) = self.position(column);
+        format!("row {row}, column {}", column_letters(column))
+    }
+
+    /// A cell's address and text, such as `A8 "Source"`.
+    pub fn quote(&self, cell: &Cell) -> String {
+        let text = if cell.reading == Reading::Fault { cell.text.to_string() } else { quoted(&cell.written()) };
+        format!("{} {text}", Range::between(self, self, [cell.column; 2]))
     }
 
     pub fn number_at(&self, column: usize) -> Result<f64, String> {
@@ -120,53 +132,57 @@ impl Row {
                 )
             }
             Some((Reading::Text, text)) => format!("found {}; expected a number", quoted(text)),
+            Some((Reading::Fault, found)) => format!("found {found}"),
             None => "the cell is empty; expected a number (write 0 for zero)".to_owned(),
         };
         Err(format!("{}: {problem}", self.place(column)))
     }
 
     pub fn name_at(&self, column: usize) -> Result<String, String> {
-        let empty = || format!("{}: the cell is empty; expected a name", self.place(column));
-        self.get(column).map(|cell| cell.written().into_owned()).ok_or_else(empty)
+        match self.get(column) {
+            Some(cell) if cell.reading == Reading::Fault => Err(format!("{}: found {}", self.place(column), cell.text)),
+            Some(cell) => Ok(cell.written().into_owned()),
+            None => Err(format!("{}: the cell is empty; expected a name", self.place(column))),
+        }
     }
 }
 
-impl Cell {
-    pub fn number(column: usize, value: f64) -> Self {
-        Self { column, text: "".into(), reading: Reading::Number(value, None) }
+/// The rows that the columns of these would make.
+pub(super) fn turn(rows: Vec<Row>) -> Vec<Row> {
+    let mut columns = BTreeMap::<usize, Vec<Cell>>::new();
+    for row in rows {
+        row.cells
+            .into_iter()
+            .for_each(|cell| columns.entry(cell.column).or_default().push(Cell { column: row.number - 1, ..cell }));
+    }
+    columns.into_iter().map(|(column, cells)| Row { number: column + 1, cells, is_turned: true }).collect()
+}
+
+/// A rectangle of a sheet: its first and last rows, from 1, and columns, from 0.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Range {
+    pub rows: [usize; 2],
+    pub columns: [usize; 2],
+}
+
+impl Range {
+    pub fn between(first: &Row, last: &Row, [left, right]: [usize; 2]) -> Self {
+        let ((top, left), (bottom, right)) = (first.position(left), last.position(right));
+        Self { rows: [top, bottom], columns: [left, right] }
     }
 
-    /// Text that may be a number.
-    pub fn text(column: usize, text: &str) -> Self {
-        let cell = Self::name(column, text);
-        Self { reading: number::read(&cell.text), ..cell }
+    /// Around all the cells of these rows.
+    pub fn around<'a>(rows: impl DoubleEndedIterator<Item = &'a Row> + Clone) -> Option<Self> {
+        let left = rows.clone().map(|row| row.first().column).min()?;
+        let right = rows.clone().map(Row::last_column).max()?;
+        Some(Self::between(rows.clone().next()?, rows.clone().next_back()?, [left, right]))
     }
+}
 
-    /// Text that is never a number.
-    pub fn name(column: usize, text: &str) -> Self {
-        let invisible = |c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{200b}';
-        Self { column, text: text.trim_matches(invisible).into(), reading: Reading::Text }
-    }
-
-    pub(super) fn is_number(&self) -> bool {
-        !matches!(self.reading, Reading::Text)
-    }
-
-    pub(super) fn written(&self) -> Cow<'_, str> {
-        match self.reading {
-            Reading::Number(value, _) if self.text.is_empty() => exact(value).into(),
-            _ => (*self.text).into(),
-        }
-    }
-
-    /// Whether the cell is one of `words`, or its plural.
-    pub(super) fn is_one_of(&self, words: &[&str]) -> bool {
-        let singular = self.text.strip_suffix(['s', 'S']).unwrap_or(&self.text);
-        words.iter().any(|word| same_spelling(word, singular))
-    }
-
-    pub(super) fn heads_names(&self) -> bool {
-        self.is_one_of(NAME_HEADINGS)
+impl fmt::Display for Range {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [first, last] = [0, 1].map(|i| format!("{}{}", column_letters(self.columns[i]), self.rows[i]));
+        if first == last { f.write_str(&first) } else { write!(f, "{first}:{last}") }
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::blocks::Block;
-use super::grid::{Cell, Row};
+use super::cell::Cell;
 use crate::LoadOptions;
 use crate::document::{Dimension, Entry, Key, Kind, Value, canonical};
+use crate::words;
 
 /// What a column's heading says: `Gy:u1`, `Gy u1`, `Gy_u1`, `Gy(u1)`, `Gy1` or just `Wn`.
 #[derive(Debug, Clone)]
@@ -14,17 +14,19 @@ pub(super) struct Heading {
     /// The key as written.
     pub name: String,
     pub label: Option<String>,
+    /// The 2 of `Gy2`.
+    pub number: Option<usize>,
 }
 
 impl Heading {
     pub fn parse(cell: &Cell, options: &LoadOptions) -> Option<Self> {
         let text = cell.written();
-        let holds_numbers = |key: &Key| matches!(key.kind(), Kind::Matrix(..) | Kind::Vector(_) | Kind::Weight(_));
         let heading = |name: &str, label: &str| {
-            let key = options.key_for(name).filter(holds_numbers)?;
+            let key = options.key_for(name).filter(|key| key.rows().is_some())?;
             // What follows the name of a vector is a unit, and a number only counts the columns.
-            let is_label = matches!(key.kind(), Kind::Matrix(..)) && !label.bytes().all(|byte| byte.is_ascii_digit());
-            Some(Self { key, name: name.trim().to_owned(), label: is_label.then(|| label.to_owned()) })
+            let number = label.parse().ok();
+            let is_label = key.is_matrix() && !label.is_empty() && number.is_none() && !words::is_unit(label);
+            Some(Self { key, name: name.trim().to_owned(), label: is_label.then(|| label.to_owned()), number })
         };
         let separated = |(i, separator): (usize, &str)| {
             let label = text[i + 1..].trim_start_matches([':', ' ']);
@@ -36,24 +38,23 @@ impl Heading {
             heading(&text[..i], bracketed.unwrap_or(label).trim())
         };
         let numbered = || {
-            heading(text.trim_end_matches(|c: char| c.is_ascii_digit()), "").filter(|heading| heading.name.len() > 1)
+            let (name, number) = text.split_at(text.trim_end_matches(|c: char| c.is_ascii_digit() || c == '%').len());
+            heading(name, number).filter(|heading| heading.name.len() > 1)
         };
         let mut separators = text.match_indices([':', ' ', '_', '.', '(', '[']).take(4);
-        (!cell.is_number()).then(|| heading(&text, "").or_else(|| separators.find_map(separated)).or_else(numbered))?
+        cell.is_text().then(|| heading(&text, "").or_else(|| separators.find_map(separated)).or_else(numbered))?
     }
 
-    /// Whether no input or disturbance would be named like this.
-    fn is_unmistakable(&self) -> bool {
-        let is_mapped = Key::spelt(&self.name) != Some(self.key);
-        is_mapped || ["gy", "gyd", "wn", "wny", "wd", "juu", "jud"].contains(&self.name.to_lowercase().as_str())
+    pub fn of(key: Key) -> Self {
+        Self { key, name: key.name().to_owned(), label: None, number: None }
     }
+}
 
-    fn rows(&self) -> Option<Dimension> {
-        match self.key.kind() {
-            Kind::Matrix(rows, _) | Kind::Vector(rows) | Kind::Weight(rows) => Some(rows),
-            _ => None,
-        }
-    }
+/// Whether no sensor, input or disturbance would be named like this spelling of `key`.
+pub(super) fn is_unmistakable(name: &str, key: Key) -> bool {
+    const SHORT: [&str; 10] = ["Gy", "Gyu", "Gyd", "Gdy", "Gd", "Juu", "Jud", "Wd", "Wn", "Wny"];
+    let is_mapped = Key::spelt(name) != Some(key);
+    is_mapped || name.len() > 4 || SHORT.iter().any(|short| short.eq_ignore_ascii_case(name))
 }
 
 /// The names of the inputs and the disturbances, as far as other keys have given them.
@@ -84,7 +85,10 @@ impl Known {
 
     fn add(&mut self, dimension: Dimension, names: &Option<Vec<String>>) {
         for name in names.iter().flatten().filter(|_| matches!(dimension, Dimension::Input | Dimension::Disturbance)) {
-            let dimensions = self.dimensions.entry(canonical(name).into_owned()).or_default();
+            if words::heads_counter(name) {
+                continue;
+            }
+            let dimensions = self.dimensions.entry(words::without_unit(&canonical(name)).to_owned()).or_default();
             if !dimensions.contains(&dimension) {
                 dimensions.push(dimension);
             }
@@ -93,21 +97,11 @@ impl Known {
 
     /// A column under an input's bare name is its gain, and likewise for a disturbance.
     pub fn heading(&self, cell: &Cell) -> Option<Heading> {
-        let key = match self.dimensions.get(canonical(&cell.written()).as_ref())?[..] {
+        let key = match self.dimensions.get(words::without_unit(&canonical(&cell.written())))?[..] {
             [Dimension::Input] => Key::Gy,
             [Dimension::Disturbance] if self.has_jud => Key::Gyd,
             _ => return None,
         };
-        Some(Heading { key, name: key.name().to_owned(), label: Some(cell.written().into_owned()) })
+        Some(Heading { label: Some(cell.written().into_owned()), ..Heading::of(key) })
     }
-}
-
-pub(super) fn is_header(row: &Row, options: &LoadOptions) -> bool {
-    let mut headings = row.cells[1..].iter().filter_map(|cell| Heading::parse(cell, options));
-    !row.has_numbers() && headings.any(|heading| heading.is_unmistakable())
-}
-
-pub(super) fn lists_measurements(table: &Block, options: &LoadOptions) -> bool {
-    let headings = table.rows[0].cells.iter().filter_map(|cell| Heading::parse(cell, options));
-    headings.filter(Heading::is_unmistakable).any(|heading| heading.rows() == Some(Dimension::Measurement))
 }

@@ -1,6 +1,7 @@
 //! Reads the blocks that hold only names.
 
-use super::grid::{Cell, Row};
+use super::cell::Cell;
+use super::grid::Row;
 use crate::document::Value;
 
 /// Names along one row, or down the first column, below any heading. `None` if there are none.

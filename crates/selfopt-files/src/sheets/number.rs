@@ -17,6 +17,8 @@ pub(super) enum Reading {
     /// Like `1,234`: this value if its mark is decimal, and a thousand times as much if not.
     Unsure(f64, Mark),
     Text,
+    /// An error, a date or a formula without its value. The cell's text says which, and what was expected.
+    Fault,
 }
 
 pub(crate) fn is_number(text: &str) -> bool {

@@ -2,16 +2,16 @@
 //!
 //! `SELFOPT_FUZZ_ROUNDS` and `SELFOPT_FUZZ_SEED` turn the seeded mutations into a longer fuzzing run.
 
+use std::fs;
 use std::io::Read;
 use std::panic::catch_unwind;
-use std::{env, fs};
 
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use selfopt_files::{Format, to_bytes};
 
-use crate::support::{assert_same, fixture, read, sample, unzip, zip};
+use crate::support::{assert_same, fixture, read, sample, setting, unzip, zip};
 
 /// Pieces that parsers trip on.
 #[rustfmt::skip]
@@ -27,7 +27,10 @@ fn seeds() -> Vec<(String, Vec<u8>)> {
     paths.sort();
     let theirs = paths.iter().map(|path| (path.file_name().unwrap().to_string_lossy().into(), fs::read(path).unwrap()));
     let table = ("table.csv".to_owned(), crate::sheets::TABLE.into());
-    ours.chain(theirs).chain([table, ("unpacked.mat".to_owned(), unpacked_mat())]).collect()
+    let seeds: Vec<_> = ours.chain(theirs).chain([table, ("unpacked.mat".to_owned(), unpacked_mat())]).collect();
+    assert!(seeds.len() >= 17);
+    seeds.iter().for_each(|(name, bytes)| assert!(is_read(name, bytes), "{name} is refused even when whole"));
+    seeds
 }
 
 /// Our `.mat` file without its compression, whose checksum would stop every mutation at the door.
@@ -61,19 +64,22 @@ fn mutate(bytes: &mut Vec<u8>, rng: &mut ChaCha8Rng) {
     }
 }
 
-fn assert_no_panic(name: &str, bytes: &[u8]) {
+/// Fails on a panic, or on a message that is not fit to print.
+fn is_read(name: &str, bytes: &[u8]) -> bool {
     let Ok(outcome) = catch_unwind(|| read(name, bytes).map(drop).map_err(|error| error.to_string())) else {
         let kept = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
         fs::write(&kept, bytes).unwrap();
         panic!("panicked on {}", kept.display());
     };
-    assert!(outcome.err().is_none_or(|message| message.starts_with(name) && !message.contains(char::is_control)));
+    outcome.map_err(|message| assert!(message.starts_with(name) && !message.contains(char::is_control))).is_ok()
 }
 
 #[test]
 fn truncated_files_never_panic() {
     for (name, bytes) in seeds() {
-        (0..bytes.len()).step_by(1 + bytes.len() / 400).for_each(|length| assert_no_panic(&name, &bytes[..length]));
+        let lengths = (0..bytes.len()).step_by(1 + bytes.len() / 400);
+        let refused = lengths.filter(|length| !is_read(&name, &bytes[..*length])).count();
+        assert!(refused >= 100, "only {refused} pieces of {name} were refused");
     }
 }
 
@@ -82,24 +88,30 @@ fn a_changed_byte_in_a_packed_file_never_changes_a_number() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
     for format in [Format::Mat, Format::Npz, Format::Xlsx] {
         let whole = to_bytes(&sample(), format).unwrap();
+        assert_same(read("m", &whole), &sample(), &format!("{format}, whole"));
+        let (mut compared, mut refused) = (0, 0);
         // The end of an archive is its directory, which has no checksum.
         for at in (0..whole.len()).step_by(whole.len() / 200).chain(whole.len() - 150..whole.len()) {
             let mut bytes = whole.clone();
             bytes[at] ^= 1 << rng.random_range(0..8);
-            if let Ok(model) = read("m", bytes) {
-                assert_same(Ok(model), &sample(), &format!("{format}, byte {at}"));
-            }
+            let Ok(model) = read("m", bytes) else {
+                refused += 1;
+                continue;
+            };
+            assert_same(Ok(model), &sample(), &format!("{format}, byte {at}"));
+            compared += 1;
         }
+        assert!(compared >= 10 && refused >= 100, "{format}: {compared} were compared and {refused} refused");
     }
 }
 
 #[test]
 fn mutated_files_never_panic() {
-    let setting = |name: &str, default: u64| env::var(name).map_or(default, |value| value.parse().unwrap());
     let (seeds, mut rng) = (seeds(), ChaCha8Rng::seed_from_u64(setting("SELFOPT_FUZZ_SEED", 0)));
     for (name, whole) in seeds {
         let members = whole.starts_with(b"PK").then(|| unzip(&whole));
-        for round in 0..setting("SELFOPT_FUZZ_ROUNDS", 300) {
+        let (rounds, mut accepted) = (setting("SELFOPT_FUZZ_ROUNDS", 300), 0);
+        for round in 0..rounds {
             let mut bytes = whole.clone();
             // Mostly inside the archive, and packed again with the right checksums.
             if let Some(mut members) = members.clone().filter(|_| round % 4 > 0) {
@@ -109,7 +121,9 @@ fn mutated_files_never_panic() {
             } else {
                 mutate(&mut bytes, &mut rng);
             }
-            assert_no_panic(&name, &bytes);
+            accepted += u64::from(is_read(&name, &bytes));
         }
+        // Some mutations must reach the end of the reader, and some must be noticed.
+        assert!(accepted > 0 && 10 * (rounds - accepted) >= rounds, "{name}: {accepted} of {rounds} were read");
     }
 }

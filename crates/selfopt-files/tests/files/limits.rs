@@ -75,5 +75,5 @@ fn a_stated_shape_takes_no_memory() {
 
     let book = to_bytes(&sample(), Format::Xlsx).unwrap();
     let far_cell = r#"<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>"#;
-    assert_refused("m.xlsx", edited(&book, "sheet1.xml", "</sheetData>", far_cell), &["sheet \"Gy\""]);
+    assert_same(read("m.xlsx", edited(&book, "sheet1.xml", "</sheetData>", far_cell)), &sample(), "a stray far cell");
 }

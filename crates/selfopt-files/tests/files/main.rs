@@ -2,10 +2,12 @@
 
 mod checkpoints;
 mod corruption;
+mod habits;
 mod keys;
 mod limits;
 mod round_trips;
 mod sheets;
 mod support;
+mod values;
 mod workspaces;
 mod writing;

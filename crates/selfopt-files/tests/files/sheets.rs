@@ -83,6 +83,7 @@ fn a_table_of_sensors_is_read_however_it_was_saved() {
     for other in [
         "steam,reflux,feed,x,price,Wn,cost,group",
         "Gy (steam),gy_reflux,Gd feed,Gd[x],Gd.price,Wn (abs),Cost,Groups",
+        "Gy:steam,Gy:reflux,Gyd:feed,Gyd:x,Gyd:price,Measurement error,cost,group",
         "Gy,,Gyd,,,Wn,cost,group\n,,steam,reflux,feed,x,price",
     ] {
         assert_same(read("plant.csv", TABLE.replace(headings, other)), &expected, other);
@@ -108,6 +109,10 @@ fn labels_are_matched_by_name() {
         ("Juu.csv", "reflux,steam\n3,0.5\n0.5,2\n"),
         ("Jud.csv", ",price,feed,x\nreflux,5,0.25,2\nsteam,-1,1,0\n"),
         ("Jud.csv", "Feed,X,Price,Input\n1,0,-1,STEAM\n0.25,2,5,REFLUX\n"),
+        ("Jud.csv", ",steam,reflux\nfeed,1,0.25\nx,0,2\nprice,-1,5\n"),
+        ("Gy.csv", ",T1,Té,F2,P\nsteam,1.5,0.25,3,-7\nreflux,-2,4,0,1250.5\n"),
+        ("Gy.csv", ",nominal,steam,reflux\nT1,80.5,1.5,-2\nTé,9,0.25,4\nF2,3,3,0\nP,1,-7,1250.5\nstep size,0,1,1\n"),
+        ("Wd.csv", "feed,±0.25\nx,+/- 8\nprice,5\n"),
         ("Wn.csv", "P,F2,Té,T1\n2,0.0625,1,0.5\n"),
     ] {
         assert_same(one_file(name, text), &named().build().unwrap(), text);
@@ -136,7 +141,10 @@ fn a_map_names_a_file_and_other_files_are_passed_over() {
 #[test]
 fn each_fault_is_named_with_its_file_and_row() {
     let gy = |old: &str, new: &str| ("Gy.csv", FILES[0].1.replace(old, new));
-    let cases: [((&str, String), &[&str]); 12] = [
+    let cases: [((&str, String), &[&str]); 13] = [
+        (gy("F2,3,0", "F2,±3,0"), &["row 4, column B", "one sign"]),
+        (gy("F2,3,0", "F2,3,0\nF3,1,1"), &["no other key has its row \"F3\""]),
+        (("Wd.csv", ",Variance\nfeed,0.25\nx,8\nprice,5\n".to_owned()), &["square roots"]),
         (gy("F2,3,0", "F2,3,"), &["row 4, column C", "empty"]),
         (gy("F2,3,0", "F2,,0"), &["row 4, column B", "empty"]),
         (gy("F2,3,0", "F2,,"), &["row 4, column B", "empty"]),
@@ -147,8 +155,6 @@ fn each_fault_is_named_with_its_file_and_row() {
         (gy("1250.5", "\"1,250\""), &["row 5, column C", "thousands separator"]),
         (("Wn.csv", "T1,0.5\nTé,1\nF3,0.0625\nP,2\n".to_owned()), &["\"F3\" is not named in Gy"]),
         (("Wn.csv", "T1,0.5\nTé,1\nP,2\n".to_owned()), &["no row \"F2\""]),
-        (("Jud.csv", ",steam,reflux\nfeed,1,0.25\nx,0,2\nprice,-1,5\n".to_owned()), &["transposed"]),
-        (("Gy.csv", ",T1,Té,F2,P\nsteam,1.5,0.25,3,-7\nreflux,-2,4,0,1250.5\n".to_owned()), &["transposed"]),
     ];
     for ((name, text), pieces) in cases {
         let Err(error) = one_file(name, &text) else { panic!("accepted {text}") };

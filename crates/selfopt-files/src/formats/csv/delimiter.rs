@@ -20,7 +20,7 @@ pub(super) fn stated(text: &str) -> Option<u8> {
 /// it has one column, or lines like `0,5` that may be one number or two.
 pub(super) fn detect(text: &str) -> Option<u8> {
     let sample = || text.lines().filter(|line| !line.trim().is_empty()).take(SAMPLE_LINES);
-    let numeric = |field: &&str| is_number(field.trim().trim_matches('"'));
+    let numeric = |field: &&str| is_number(field.trim().trim_matches('"').trim_end_matches(['%', ' ']));
     let length_in_numbers =
         |fields: &mut dyn Iterator<Item = &str>| fields.filter(numeric).map(|field| field.trim().len() + 1).sum();
     let score = |delimiter: u8| -> (usize, usize) {

@@ -1,6 +1,6 @@
 //! Walks the tagged elements of a `.mat` file.
 
-use super::{COMPRESSED, DOUBLE, INT8, INT32, OPAQUE_CLASS, UINT32, UTF8, UTF16, UTF32};
+use super::{COMPRESSED, DOUBLE, INT8, INT32, OPAQUE_CLASS, UINT8, UINT32, UTF8, UTF16, UTF32};
 use crate::error::{FileError, Result};
 use crate::formats::arrays::NumberType;
 
@@ -24,6 +24,7 @@ pub(super) struct Element<'a> {
 pub(super) struct Header {
     pub class: u32,
     pub complex: bool,
+    pub logical: bool,
     pub dimensions: Vec<usize>,
     pub name: String,
 }
@@ -53,7 +54,7 @@ impl<'a> Elements<'a> {
         let class = flags & 0xff;
         let dimensions = if class == OPAQUE_CLASS { Vec::new() } else { self.next()?.counts()?.take(64).collect() };
         let name = String::from_utf8_lossy(self.next()?.data.bytes).into_owned();
-        Ok(Header { class, complex: flags & 0x800 != 0, dimensions, name })
+        Ok(Header { class, complex: flags & 0x800 != 0, logical: flags & 0x200 != 0, dimensions, name })
     }
 }
 
@@ -61,7 +62,7 @@ impl<'a> Element<'a> {
     pub fn number_type(&self) -> Result<NumberType> {
         let (kind, size) = match self.kind {
             INT8 => (b'i', 1),
-            2 | UTF8 => (b'u', 1),
+            UINT8 | UTF8 => (b'u', 1),
             3 => (b'i', 2),
             4 | UTF16 => (b'u', 2),
             INT32 => (b'i', 4),

@@ -6,17 +6,14 @@ use flate2::read::ZlibDecoder;
 
 use super::elements::{Element, Elements, Header, damaged};
 use super::{
-    CELL_CLASS, CHAR_CLASS, COMPRESSED, DOUBLE_CLASS, HEADER_LENGTH, MATRIX, SPARSE_CLASS, STRUCT_CLASS, UINT64_CLASS,
+    CELL_CLASS, CHAR_CLASS, COMPRESSED, DOUBLE_CLASS, HEADER_LENGTH, MATRIX, OBJECT, SPARSE_CLASS, STRUCT_CLASS, UINT8,
+    UINT64_CLASS, text,
 };
 use crate::LoadOptions;
 use crate::document::{Document, Numbers, Origin, Value};
 use crate::error::{Result, quoted};
 use crate::formats::arrays;
 use crate::limits::{Allowance, MAX_DEPTH};
-
-pub(crate) fn is_version_5(bytes: &[u8]) -> bool {
-    matches!(bytes.get(HEADER_LENGTH - 4..HEADER_LENGTH), Some(b"\0\x01IM" | b"\x01\0MI"))
-}
 
 pub(crate) fn read(bytes: &[u8], options: &LoadOptions) -> Result<Document> {
     let mut file = Elements { bytes: &bytes[HEADER_LENGTH..], big_endian: bytes[HEADER_LENGTH - 1] == b'I' };
@@ -90,7 +87,7 @@ impl Reader<'_> {
         if data.bytes.is_empty() {
             return Ok(Numbers::vector(Vec::new()).into());
         }
-        let Header { class, complex, dimensions, .. } = data.header()?;
+        let Header { class, complex, logical, dimensions, .. } = data.header()?;
         let shape = match arrays::plane(&dimensions) {
             _ if depth > MAX_DEPTH || !(wanted || class == STRUCT_CLASS) => return Ok(arrays::unread()),
             _ if complex => return Ok(arrays::complex()),
@@ -105,13 +102,9 @@ impl Reader<'_> {
                 Some(arrays::rows_of(shape, cells.collect::<Result<_>>()?, true))
             }
             CHAR_CLASS => self.text(shape, data)?,
-            SPARSE_CLASS => self.sparse(shape, data)?,
+            SPARSE_CLASS => self.sparse(shape, logical, data)?,
             DOUBLE_CLASS..=UINT64_CLASS => arrays::dense(shape, self.numbers(&data.next()?)?, true),
-            _ => Some(Value::Unusable(
-                "found a MATLAB object, such as a string, a table or a system; expected plain arrays. \
-                 Save names with cellstr, a table with table2array, and a system's gains with dcgain"
-                    .to_owned(),
-            )),
+            _ => Some(Value::Unusable(OBJECT.to_owned())),
         };
         value.ok_or_else(|| damaged("an array does not have its stated size"))
     }
@@ -133,22 +126,15 @@ impl Reader<'_> {
         Ok(Some(Value::Map(fields)))
     }
 
-    fn sparse(&mut self, shape: [usize; 2], mut data: Elements<'_>) -> Result<Option<Value>> {
-        let (mut rows, starts) =
-            (data.next()?.counts()?, data.next()?.counts()?.take(shape[1] + 1).collect::<Vec<_>>());
-        let values = self.numbers(&data.next()?)?;
-        if starts.len() != shape[1] + 1
-            || starts[0] != 0
-            || !starts.is_sorted()
-            || starts[shape[1]] > values.len().min(rows.len())
-        {
-            return Ok(None);
+    fn sparse(&mut self, shape: [usize; 2], is_logical: bool, mut data: Elements<'_>) -> Result<Option<Value>> {
+        let (rows, starts) = (data.next()?.counts()?, data.next()?.counts()?.take(shape[1] + 1).collect::<Vec<_>>());
+        let mut stored = data.next()?;
+        // MATLAB tags the bytes of a logical matrix as doubles.
+        if is_logical && stored.data.bytes.len() <= rows.len() {
+            stored.kind = UINT8;
         }
-        let mut entries = Vec::new();
-        for (column, range) in starts.windows(2).enumerate() {
-            entries.extend(values[range[0]..range[1]].iter().zip(&mut rows).map(|(value, row)| (row, column, *value)));
-        }
-        arrays::sparse(shape, &entries, &mut self.kept)
+        let values = self.numbers(&stored)?;
+        arrays::by_columns(shape, &starts, rows, &values, &mut self.kept)
     }
 
     fn text(&mut self, [rows, columns]: [usize; 2], mut data: Elements<'_>) -> Result<Option<Value>> {
@@ -164,17 +150,6 @@ impl Reader<'_> {
             Ok(text) if stored.size == 1 && bytes.len() != rows * columns => (text.chars().map(u32::from).collect(), 4),
             _ => (stored.bits(bytes).map(|unit| unit as u32).collect(), stored.size),
         };
-        let row = |row: usize| decode(units.iter().skip(row).step_by(rows).copied(), size);
-        Ok((rows == 1 || units.len() == rows * columns).then(|| arrays::text_rows((0..rows).map(row).collect())))
+        Ok(text::rows([rows, columns], &units, size))
     }
-}
-
-fn decode(units: impl Iterator<Item = u32> + Clone, size: usize) -> String {
-    let unicode = match size {
-        1 => String::from_utf8(units.clone().map(|unit| unit as u8).collect()).ok(),
-        2 => String::from_utf16(&units.clone().map(|unit| unit as u16).collect::<Vec<_>>()).ok(),
-        _ => None,
-    };
-    let text = unicode.unwrap_or_else(|| units.map(|unit| char::from_u32(unit).unwrap_or('\u{fffd}')).collect());
-    text.trim_end_matches('\0').to_owned()
 }

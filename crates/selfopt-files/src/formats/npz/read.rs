@@ -23,7 +23,7 @@ pub(crate) fn read(mut archive: Archive<'_>, options: &LoadOptions) -> Result<Do
         let damaged = || archive::damaged(format!("{} is not a whole NumPy array", quoted(names[i])));
         values[i].1 = array(&Header::parse(&bytes).ok_or_else(damaged)?, &mut kept)?.ok_or_else(damaged)?;
     }
-    Ok(Document::new(values, Origin::Workspace))
+    Ok(Document { is_from_python: true, ..Document::new(values, Origin::Workspace) })
 }
 
 struct Header<'a> {

@@ -1,5 +1,6 @@
 //! Excel workbooks. What the sheets mean is the business of [`crate::sheets`].
 
+mod markup;
 mod read;
 mod write;
 

@@ -1,15 +1,24 @@
 //! Reads the values of a workbook's cells, as last calculated.
 
-use std::io;
+use std::collections::HashMap;
+use std::io::Cursor;
 
-use calamine::{DataRef, Reader, SheetType, Xlsx, XlsxError};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
+use super::markup;
 use crate::LoadOptions;
 use crate::document::Document;
 use crate::error::{FileError, Result, quoted};
 use crate::formats::archive::{self, Archive};
 use crate::limits::Allowance;
-use crate::sheets::{self, Cell, Sheet};
+use crate::sheets::{self, Cell, Percent, Sheet};
+
+const UNCALCULATED: &str = "a formula that was never calculated; open the workbook in Excel or LibreOffice, \
+                            recalculate it (Ctrl+Alt+F9 or Ctrl+Shift+F9) and save it. If the value is 0, type 0";
+
+fn damaged(error: XlsxError) -> FileError {
+    FileError::new(format!("the workbook is damaged: {error}"))
+}
 
 pub(crate) fn read(mut archive: Archive<'_>, options: &LoadOptions) -> Result<Document> {
     if !archive::holds(&archive, |name| name.to_lowercase().ends_with("workbook.xml")) {
@@ -17,37 +26,83 @@ pub(crate) fn read(mut archive: Archive<'_>, options: &LoadOptions) -> Result<Do
             "it is a zip archive of another kind; expected a workbook saved as .xlsx, or an .npz",
         ));
     }
-    // The parser trusts the archive, so its sizes and checksums are tried first.
     let mut unpacked = Allowance::new();
     (0..archive.len()).try_for_each(|i| unpacked.take(archive::size(&mut archive, i)?, 1))?;
-    (0..archive.len()).try_for_each(|i| archive::unpack(&mut archive, i, &mut io::sink()))?;
+    let mut markup = markup::read(&mut archive)?;
 
-    let damaged = |error: XlsxError| FileError::new(format!("the workbook is damaged: {error}"));
     let mut workbook = Xlsx::new(archive.into_inner()).map_err(damaged)?;
     let worksheets = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let (mut sheets, mut kept) = (Vec::new(), Allowance::new());
-    for name in worksheets.map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
+    let worksheets: Vec<calamine::Sheet> = worksheets.cloned().collect();
+    markup.is_uncalculated |= markup.is_from_libreoffice && formulas_are_all_zero(&mut workbook, &worksheets)?;
+    for calamine::Sheet { name, visible, .. } in worksheets {
         let mut sheet = Sheet::new(&name, Some(format!("sheet {}", quoted(&name))));
+        sheet.hidden = markup.hidden.remove(&name).unwrap_or_default();
+        sheet.hidden.sheet = visible != SheetVisible::Visible;
+        let percents = percent_cells(&mut workbook, &name)?;
         let mut cells = workbook.worksheet_cells_reader(&name).map_err(damaged)?;
         while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
-            let (row, column) = (cell.pos.0 as usize, cell.pos.1 as usize);
-            let cell = match &cell.value {
-                DataRef::Empty if cell.formula.is_some() => {
-                    Cell::text(column, "(a formula with no value: open and save the workbook)")
+            let (column, percent) = (cell.pos.1 as usize, percents.get(&cell.pos).copied());
+            // XlsxWriter stores 0 for a formula whose value it was not told.
+            let is_stand_in = markup.is_uncalculated && is_zero(&cell.value);
+            let read = match &cell.value {
+                value if cell.formula.is_some() && (is_stand_in || *value == DataRef::Empty) => {
+                    Cell::fault(column, UNCALCULATED)
                 }
                 DataRef::Empty => continue,
-                DataRef::Float(value) => Cell::number(column, *value),
-                DataRef::Int(value) => Cell::number(column, *value as f64),
+                DataRef::Float(value) => Cell::number(column, *value, percent),
+                DataRef::Int(value) => Cell::number(column, *value as f64, percent),
                 DataRef::String(text) => Cell::text(column, text),
                 DataRef::SharedString(text) => Cell::text(column, text),
                 DataRef::Bool(value) => Cell::text(column, if *value { "TRUE" } else { "FALSE" }),
-                DataRef::Error(error) => Cell::text(column, &error.to_string()),
+                DataRef::Error(error) => Cell::fault(column, &format!("the error {error}; expected a value")),
                 // Excel turns some typed numbers into dates, and their serial numbers mean nothing here.
-                _ => Cell::text(column, "(a date or time)"),
+                _ => Cell::fault(column, "a date or time; expected a number or a name"),
             };
-            sheet.push(row + 1, cell, &mut kept)?;
+            sheet.push(cell.pos.0 as usize + 1, read, &mut kept)?;
         }
         sheets.push(sheet);
     }
     sheets::read(sheets, false, options)
+}
+
+fn is_zero(value: &DataRef<'_>) -> bool {
+    matches!(value, DataRef::Float(0.0) | DataRef::Int(0))
+}
+
+fn formulas_are_all_zero(workbook: &mut Xlsx<Cursor<&[u8]>>, sheets: &[calamine::Sheet]) -> Result<bool> {
+    for sheet in sheets {
+        let mut cells = workbook.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
+        while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+            if cell.formula.is_some() && !is_zero(&cell.value) {
+                return Ok(false);
+            }
+        }
+    }
+    Ok(true)
+}
+
+/// The cells whose format shows a percent sign. It takes a pass of its own, so only if some format does.
+fn percent_cells(workbook: &mut Xlsx<Cursor<&[u8]>>, sheet: &str) -> Result<HashMap<(u32, u32), Percent>> {
+    let mut cells = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
+    let styles = cells.styles().iter();
+    let styles: Vec<_> = styles.map(|style| percent_in(&style.number_format.as_ref()?.format_code)).collect();
+    let mut found = HashMap::new();
+    if styles.iter().any(Option::is_some) {
+        while let Some((row, column, style)) = cells.next_style_id().map_err(damaged)? {
+            found.extend(styles.get(style).copied().flatten().map(|percent| ((row, column), percent)));
+        }
+    }
+    Ok(found)
+}
+
+/// In quotes or after a backslash, the sign is only printed. Otherwise it also multiplies by 100.
+fn percent_in(format: &str) -> Option<Percent> {
+    let before = &format[..format.find('%')?];
+    let is_printed = before.matches('"').count() % 2 == 1 || before.ends_with('\\');
+    match before.ends_with('_') || before.trim_end().ends_with(char::is_alphabetic) {
+        // Room for the sign, or a unit such as mol%.
+        true => None,
+        false => Some(if is_printed { Percent::Sign } else { Percent::Fraction }),
+    }
 }
