@@ -14,9 +14,12 @@ from ._errors import Interrupted, SelfoptWarning
 from ._model import Model
 from ._outputs import export, report
 from ._plant import Plant
-from ._plant_commands import linearize, simulate, validate
+from ._plant_commands import design, linearize, simulate, validate
 from ._plant_results import (
     ActiveConstraint,
+    BackOff,
+    Candidate,
+    Design,
     Excursion,
     Linearization,
     Ranked,
@@ -26,7 +29,7 @@ from ._plant_results import (
     Simulation,
     Validation,
 )
-from ._progress import Progress
+from ._progress import DesignProgress, Progress
 from ._results import (
     ControlledVariable,
     Curve,
@@ -42,8 +45,12 @@ from ._stress import StressReport, StressRun, stress
 
 __all__ = [
     "ActiveConstraint",
+    "BackOff",
+    "Candidate",
     "ControlledVariable",
     "Curve",
+    "Design",
+    "DesignProgress",
     "Evaluation",
     "Excursion",
     "Interrupted",
@@ -68,6 +75,7 @@ __all__ = [
     "__version__",
     "convert",
     "curve",
+    "design",
     "evaluate",
     "export",
     "generate",

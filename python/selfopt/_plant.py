@@ -43,6 +43,11 @@ class Plant(Model):
         self._native = self._local.model()
 
     @property
+    def text(self) -> str:
+        """The TOML that it was read from."""
+        return self._text
+
+    @property
     def scenarios(self) -> list[str]:
         """The names of the file's own scenarios."""
         return self._local.scenarios()

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, overload
 
 from . import _core
 from ._options import Names, Path, matrix, mismatch, names, pairs, refuse_together, refuse_unknown
 from ._plant import Plant
-from ._plant_results import Linearization, Ranking, Simulation, Validation
+from ._plant_results import Design, Linearization, Ranking, Simulation, Validation
+from ._progress import DesignProgress, reporting
 from ._question import CONSTRAINTS, EFFORT, question
 from ._sources import load, refuse_to_replace
 
@@ -53,6 +54,8 @@ def validate(plant: PlantLike, subset: Names, **options: Any) -> Validation: ...
 @overload
 def validate(plant: PlantLike, *, gradient: Literal[True], **options: Any) -> Validation: ...
 @overload
+def validate(plant: PlantLike, *, design: Design | Path, **options: Any) -> Validation: ...
+@overload
 def validate(plant: PlantLike, *, gradient: Literal[False] = False, **options: Any) -> Ranking: ...
 def validate(
     plant: PlantLike,
@@ -60,6 +63,9 @@ def validate(
     *,
     H: Any = None,
     gradient: bool = False,
+    design: Design | Path | None = None,
+    setpoint: Values | None = None,
+    saturate: bool | None = None,
     monte_carlo: int | None = None,
     seed: int = 0,
     distribution: str | None = None,
@@ -78,9 +84,13 @@ def validate(
 
     Args:
         plant: A plant, or the path of its file.
-        subset: The measurements. Without them or `gradient`, the winners of a search are ranked.
+        subset: The measurements. Without them, `gradient` or `design`, the winners of a search are ranked.
         H: Your own, with columns in the order of `subset`.
         gradient: Holds the cost's reduced gradient at zero, in place of measurements.
+        design: What `selfopt.design` returned or wrote, with its setpoints.
+        setpoint: Values for rows of `H y`, such as `{"c1": 2.5}`, in place of their nominal ones.
+        saturate: Whether an input rests at its `min` or `max` while the controlled variables give way. By default it
+            does in a ranking and under a design; otherwise passing a stop is infeasible.
         monte_carlo: How many scenarios to draw at random.
         seed: The same seed gives the same draws, for any subset.
         distribution: `box`, `ball` or `normal`.
@@ -95,12 +105,13 @@ def validate(
         **search: `n`, `top` (5 by default), `combination`, `threads`, constraints and the like, as for `search`.
 
     Returns:
-        A `Validation` for `subset` or `gradient`, and otherwise a `Ranking`.
+        A `Validation` for `subset`, `gradient` or `design`, and otherwise a `Ranking`.
     """
     refuse_unknown("validate", search, ["n", "top", "criterion", *EFFORT])
     plant = _as_plant(plant, set, free_inputs)
     given = {
-        **_structure(plant, subset, H, gradient, search),
+        **_structure(plant, subset, H, gradient, design, setpoint, search),
+        "saturate": saturate,
         "monte_carlo": monte_carlo,
         "seed": seed,
         "distribution": distribution or None,
@@ -111,9 +122,56 @@ def validate(
         "show": names("show", show),
     }
     with question(plant, given) as keywords:
-        if subset is None and not gradient:
+        if subset is None and not gradient and design is None:
             return Ranking._of(plant._local.validate, keywords)
         return Validation._of(plant._local.validate, keywords)
+
+
+def design(
+    plant: PlantLike,
+    n: int | None = None,
+    output: Path | None = None,
+    *,
+    samples: int = 300,
+    top: int = 5,
+    monte_carlo: int = 1000,
+    seed: int = 0,
+    cascade: Names | None = None,
+    set: Values | None = None,
+    free_inputs: Names | None = None,
+    progress: bool | Callable[[DesignProgress], object] | None = None,
+    **search: Any,
+) -> Design:
+    """Chooses measurements, and tunes `H` and the setpoints, for the least mean loss over the disturbances' ranges.
+
+    Args:
+        plant: A plant, or the path of its file.
+        n: How many measurements to choose; by default as many as there are free inputs.
+        output: A JSON file to write the design to, for `validate` and `simulate`.
+        samples: At how many disturbances to re-optimise and tune.
+        top: How many of the search's best subsets to tune.
+        monte_carlo: How many fresh draws to judge the design and the local winner on.
+        seed: The same seed gives the same design, for any number of threads.
+        cascade: Limits to keep by letting the controlled variables give way; by default as the plant's loops do.
+        set: As for `linearize`.
+        free_inputs: As for `linearize`.
+        progress: A function to call with a `DesignProgress` as each stage starts; or whether to print a line.
+        **search: Constraints, `threads` and the like, as for `search`. `time_limit` covers all the work.
+
+    Raises:
+        Interrupted: On Ctrl-C, with the best design so far as its `result`.
+    """
+    refuse_unknown("design", search, [key for key in EFFORT if key not in ("uncertainty", "combination")])
+    refuse_to_replace(plant, output)
+    plant = _as_plant(plant, set, free_inputs)
+    counts = {"n": n, "samples": samples, "top": top, "monte_carlo": monte_carlo, "seed": seed}
+    given = {**search, **counts, "cascade": names("cascade", cascade), "progress": False}
+    with question(plant, given) as keywords, reporting(progress, DesignProgress) as on_stage:
+        return Design._saved(output, _file, plant._local.design, {**keywords, "on_stage": on_stage})
+
+
+def _file(design: Design) -> str:
+    return design.render("json")
 
 
 def simulate(
@@ -122,6 +180,8 @@ def simulate(
     *,
     H: Any = None,
     gradient: bool = False,
+    design: Design | Path | None = None,
+    setpoint: Values | None = None,
     duration: float | None = None,
     step: Mapping[str, float | tuple[float, float] | Iterable[tuple[float, float]]] | None = None,
     random: Mapping[str, float | tuple[float, float]] | None = None,
@@ -141,9 +201,11 @@ def simulate(
 
     Args:
         plant: A plant, or the path of its file.
-        subset: The measurements. Without them or `gradient`, those that a search finds.
+        subset: The measurements. Without them, `gradient` or `design`, those that a search finds.
         H: Your own, with columns in the order of `subset`.
         gradient: Holds the cost's reduced gradient at zero, in place of measurements.
+        design: As for `validate`.
+        setpoint: As for `validate`.
         duration: How long to run, in the time unit of the derivatives.
         step: For each disturbance a list of `(time, value)`, one such pair, or a value from time 0.
         random: For each disturbance the interval between draws, or `(interval, lag)`. Either this or `step`
@@ -164,7 +226,7 @@ def simulate(
     refuse_to_replace(plant, plot, output)
     plant = _as_plant(plant, set, free_inputs)
     given = {
-        **_structure(plant, subset, H, gradient, search),
+        **_structure(plant, subset, H, gradient, design, setpoint, search),
         "duration": duration,
         "step": None if step is None else [(name, *at) for name, steps in pairs("step", step) for at in _steps(steps)],
         "random": None if random is None else _settings("random", random),
@@ -195,15 +257,26 @@ def _as_plant(plant: PlantLike, set: Values | None, free_inputs: Names | None, r
     return found._again(set, free_inputs, range_check) if set or free_inputs is not None or range_check else found
 
 
-def _structure(plant: Plant, subset: Names | None, H: Any, gradient: bool, search: dict[str, Any]) -> dict[str, Any]:
+def _structure(
+    plant: Plant,
+    subset: Names | None,
+    H: Any,
+    gradient: bool,
+    design: Design | Path | None,
+    setpoint: Values | None,
+    search: dict[str, Any],
+) -> dict[str, Any]:
     chosen = names("subset", subset, plant.measurements)
     if H is not None and chosen is None:
         raise ValueError("H needs subset, to name its columns")
-    given = {**search, "subset": chosen, "H": matrix(H, chosen or []), "gradient": gradient or None}
+    given = {**search, "subset": chosen, "H": matrix(H, chosen or []), "gradient": gradient or None, "design": design}
+    refuse_together(given, "design", "subset", "gradient", "combination", *_OF_A_SEARCH)
     refuse_together(given, "subset", *_OF_A_SEARCH)
     refuse_together(given, "gradient", "subset", "combination", *_OF_A_SEARCH)
     refuse_together(given, "H", "combination")
-    return given
+    if isinstance(design, Design):
+        given.update(design=None, design_text=_file(design))
+    return {**given, "setpoint": pairs("setpoint", setpoint)}
 
 
 def _scenarios(given: Any) -> list[tuple[str, list[tuple[str, Any]] | None]]:

@@ -31,12 +31,17 @@ class Linearization(Result):
 
     model: Plant
     name: str | None
+    description: str | None
     cost: float
     inputs: dict[str, float]
     variables: dict[str, float]
     active_constraints: list[ActiveConstraint]
     degrees_of_freedom: int
     free_inputs: list[str]
+    units: dict[str, str]
+    descriptions: dict[str, str]
+    open_loop_stable: bool | None
+    instability: dict[str, float] | None
     warnings: list[str]
     disturbances: list[str]
     measurements: list[str]
@@ -53,13 +58,17 @@ class Linearization(Result):
 
 
 class Scenario(Record):
-    """One steady state. If it is not `feasible`, `loss` is None and `problem` says why."""
+    """One steady state. If it is not `feasible`, `loss` is None and `problem` says why.
+
+    `solved` is False if that is a solver's failure, and no verdict on the plant.
+    """
 
     _null = math.nan
 
     name: str
     loss: float | None
     feasible: bool
+    solved: bool
     problem: str | None
     local_loss: float
     cost: float | None
@@ -78,23 +87,44 @@ class Scenario(Record):
         return {**row, **{f"{name}_" if name in row else name: value for name, value in moved.items()}}
 
 
-class _Losses(Record):
+class BackOff(Record):
+    """The cost of keeping clear of an active constraint by the error of its sensor."""
+
+    constraint: str
+    measurement: str
+    error: float
+    loss: float | None
+    local_loss: float
+
+
+class _Summary(Record):
     _null = math.nan
 
     measurements: list[str] | None
     H: Array | None
+    setpoints: Array
     cascades: list[dict[str, str]]
+    saturate: bool
     infeasible: int
+    unsolved: int
+    skipped: int
     mean_loss: float
+    standard_error: float | None
     max_loss: float
     std_loss: float
     mean_local_loss: float
     mean_cost: float
+    back_off_loss: float
+    back_off: list[BackOff]
+    instability: dict[str, float] | None
+
+
+class _Losses(_Summary):
     scenarios: list[Scenario]
 
 
 class Validation(Result, _Losses):
-    """One structure's losses on the plant. The statistics leave out the `infeasible` scenarios."""
+    """One structure's losses on the plant. The statistics leave out the `infeasible` and `unsolved` scenarios."""
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draws a bar for each scenario's loss or, if there are many, a histogram."""
@@ -112,6 +142,8 @@ class Ranked(_Losses):
     average_loss: float
     worst_loss: float
     score: float
+    tied_with_best: bool
+    tied_with_next: bool
 
 
 class Ranking(Result):
@@ -139,6 +171,42 @@ class Ranking(Result):
         ]
 
 
+class Candidate(Record):
+    """A subset that was tuned, with its mean loss over the samples before and after."""
+
+    measurements: list[str]
+    sample_rank: int | None
+    start_loss: float
+    tuned_loss: float
+
+
+class Design(Result, _Summary):
+    """A structure for the whole range, and its losses on fresh draws. `validate` and `simulate` take it."""
+
+    draws: int
+    ratio: float
+    ratio_standard_error: float
+    local_winner: _Summary
+    is_tuned: bool
+    candidates: list[Candidate]
+    samples: int
+    failed_samples: int
+    search_status: str | None
+    search_gap: float | None
+    stopped_early: bool
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draws a bar for the design's mean loss, and one for the local winner's."""
+        losses = [("design", self.mean_loss), ("local winner", self.local_winner.mean_loss)]
+        return _plots.bars(ax, losses, "Mean loss on fresh draws")
+
+    def _rows(self) -> list[Row]:
+        return [{**vars(candidate), "measurements": tuple(candidate.measurements)} for candidate in self.candidates]
+
+    def _columns(self) -> list[str]:
+        return list(Candidate.__annotations__)
+
+
 class Series(Record):
     """One recorded quantity. `kind` is cost, disturbance, controlled, setpoint, input or shown."""
 
@@ -163,6 +231,9 @@ class Simulation(Result):
 
     measurements: list[str] | None
     H: Array | None
+    setpoints: Array
+    stable: bool | None
+    instability: dict[str, float] | None
     total_cost: float
     mean_cost: float
     excursions: list[Excursion]

@@ -26,16 +26,30 @@ class Progress(NamedTuple):
         return f"n = {self.n}: best {self.best:.6g}, gap {self.gap:.2%}, {rate:,.0f} nodes/s, {self.seconds:.0f} s"
 
 
+class DesignProgress(NamedTuple):
+    """What the `progress` callback of `design` gets as each stage starts. `share` of the work is done."""
+
+    stage: str
+    share: float
+    best: float
+    seconds: float
+
+    def __str__(self) -> str:
+        return f"{self.share:.0%}: {self.stage}, {self.seconds:.0f} s"
+
+
 Watcher = bool | Callable[[Progress], object] | None
 
 _QUIET_SECONDS = 1.0
 
 
 @contextmanager
-def reporting(progress: Watcher) -> Iterator[Callable[..., object] | None]:
+def reporting(
+    progress: bool | Callable[[Any], object] | None, kind: Callable[..., object] = Progress
+) -> Iterator[Callable[..., object] | None]:
     """The callback for the engine. By default a long search shows a line in a terminal or a notebook."""
     if callable(progress):
-        yield lambda *fields: progress(Progress(*fields))
+        yield lambda *fields: progress(kind(*fields))
         return
     if progress is not None and not isinstance(progress, bool):
         raise mismatch("progress", progress, "True, False or a function")
@@ -44,7 +58,7 @@ def reporting(progress: Watcher) -> Iterator[Callable[..., object] | None]:
     def show(*fields: Any) -> None:
         nonlocal width
         if progress or (time.monotonic() - started >= _QUIET_SECONDS and _is_watched()):
-            line = str(Progress(*fields)).ljust(width)
+            line = str(kind(*fields)).ljust(width)
             width = len(line)
             print(f"\r{line}", end="", file=sys.stderr, flush=True)
 

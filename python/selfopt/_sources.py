@@ -21,6 +21,7 @@ _FAMILIES: dict[str, dict[str, Any]] = {
     "ill-conditioned": {"ny": 40, "nu": 3, "nd": 3, "flaw": None},
     "twins": {"distinct": 15, "copies": 2, "nu": 3, "nd": 3},
 }
+_PLANTS = ("williams-otto", "recycle", "exchanger-network", "btx-column")
 
 
 def load(path: Path, *, map: Mapping[str, str] | None = None, encoding: str | None = None) -> Model:
@@ -64,15 +65,20 @@ def generate(family: str, *, seed: int = 0, prices: bool = False, sections: int 
 
     Args:
         family: `evaporator`; `column` (stages); `random` (ny, nu, nd); `ill-conditioned` (ny, nu, nd, flaw);
-            or `twins` (distinct, copies, nu, nd).
+            or `twins` (distinct, copies, nu, nd). `williams-otto`, `recycle`, `exchanger-network` and `btx-column`
+            give a `Plant`.
         seed: The seed of everything random.
         prices: Gives each sensor a random price from 1 to 10.
         sections: Splits the sensors, in order, into this many groups: section1, section2, ...
         **shape: The family's own keywords, with the defaults of the command line.
     """
     family = str(family).replace("_", "-")
+    if family in _PLANTS:
+        if prices or sections or shape:
+            raise ValueError(f"{family} takes no other keywords; edit its `text`, or give `set` to linearize")
+        return Plant(_core.example_plant(family))
     if family not in _FAMILIES:
-        raise mismatch("family", family, f"one of {', '.join(_FAMILIES)}")
+        raise mismatch("family", family, f"one of {', '.join([*_FAMILIES, *_PLANTS])}")
     refuse_unknown("generate", shape, ["seed", "prices", "sections", *_FAMILIES[family]])
     keywords = {**_FAMILIES[family], **shape, "seed": seed, "prices": prices, "sections": sections}
     return Model._from(_core.generate(family, {**keywords, "flaw": names("flaw", shape.get("flaw"))}))

@@ -36,6 +36,19 @@ measurements = { u = 0.1, "u - 0.9*d" = 0.1 }
             {"gradient": True, "scenario": {"CAi": 1.2, "CBi": 0.1}, "show": "T"},
             "--gradient --scenario CAi=1.2,CBi=0.1 --show T",
         ),
+        (
+            "validate",
+            "faults/saturation",
+            {"subset": "y", "saturate": True, "setpoint": {"c1": 2.1}},
+            "--subset y --saturate --setpoint c1=2.1",
+        ),
+        ("validate", "faults/constraint-sensor", {"subset": "u"}, "--subset u"),
+        (
+            "design",
+            "williams-otto",
+            {"n": 3, "samples": 40, "top": 2, "monte_carlo": 30, "seed": 2, "exclude": "XB"},
+            "-n 3 --samples 40 --top 2 --monte-carlo 30 --seed 2 --exclude XB",
+        ),
         ("validate", "blender", {"subset": "m1", "all_scenarios": True}, "--subset m1 --all-scenarios"),
         ("simulate", "reactor", {"subset": "Ti,CA", "samples": 20}, "--subset Ti,CA --samples 20"),
         (
@@ -71,6 +84,30 @@ def test_a_plant_from_text_has_the_losses_worked_by_hand():
     assert {s.name: s.loss for s in held.scenarios} == pytest.approx({"high": 12, "misread": 0.03})
     assert selfopt.validate(selfopt.linearize(plant, set={"d": 1}), "u", scenario={"d": 2}).max_loss == pytest.approx(3)
     assert selfopt.validate(plant).results[0].measurements == ["u - 0.9*d"]
+
+
+def test_a_design_passes_on_as_a_result_or_as_a_file(tmp_path):
+    plant, file, stages = selfopt.generate("williams-otto"), tmp_path / "design.json", []
+    found = selfopt.design(plant, 3, file, samples=40, top=1, monte_carlo=50, progress=stages.append)
+    assert [stage.share for stage in stages] == sorted(stage.share for stage in stages)
+    assert any(stage.stage.startswith("tuning subset 1") for stage in stages)
+    for given in (found, file, pickle.loads(pickle.dumps(found))):
+        assert selfopt.validate(plant, design=given, monte_carlo=50).mean_loss == pytest.approx(found.mean_loss)
+    run = selfopt.simulate(plant, design=found, step={"FA": 2}, samples=2)
+    assert [run["c1"][-1], run["c2"][-1]] == pytest.approx(found.setpoints, rel=1e-4)
+    with pytest.raises(ValueError, match="design cannot be used with subset"):
+        selfopt.validate(plant, "XA,XB", design=found)
+
+
+def test_ctrl_c_leaves_the_best_design_so_far(tmp_path):
+    def interrupt(now):
+        if now.share > 0:
+            raise KeyboardInterrupt
+
+    with pytest.raises(selfopt.Interrupted) as stop:
+        selfopt.design(PLANTS / "btx-column.toml", 2, tmp_path / "design.json", samples=50_000, progress=interrupt)
+    assert stop.value.result.stopped_early
+    assert (tmp_path / "design.json").read_text() == stop.value.result.render("json")
 
 
 def test_the_published_optimum_and_its_warning(tmp_path):

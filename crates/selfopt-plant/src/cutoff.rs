@@ -13,19 +13,21 @@ const MAX_THREADS: usize = 1024;
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Cutoff {
     pub deadline: Option<Instant>,
-    pub cancel: Option<Arc<AtomicBool>>,
+    /// Any of these ends the work when it is set.
+    pub flags: [Option<Arc<AtomicBool>>; 2],
 }
 
 impl Cutoff {
     pub fn is_reached(&self) -> bool {
-        self.cancel.as_ref().is_some_and(|cancel| cancel.load(Ordering::Relaxed))
+        self.flags.iter().flatten().any(|flag| flag.load(Ordering::Relaxed))
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
-    /// Does jobs 0 to `count - 1` on all threads, in order. It returns those before the first that was not done.
-    pub fn in_order<T: Send>(&self, count: usize, job: impl Fn(usize) -> Option<T> + Sync) -> Vec<T> {
+    /// Does jobs 0 to `count - 1` on all threads, in order. It returns those before the first that was not done in time.
+    pub fn in_order<T: Send>(&self, count: usize, job: impl Fn(usize) -> T + Sync) -> Vec<T> {
         let started = (0..count).take_while(|_| !self.is_reached()).par_bridge();
-        let mut done: Vec<(usize, T)> = started.map(|k| Some((k, job(k)?))).while_some().collect();
+        // A job that the cutoff overtook has had its solvers stopped, so its result is void.
+        let mut done: Vec<(usize, T)> = started.map(|k| (k, job(k))).filter(|_| !self.is_reached()).collect();
         done.sort_unstable_by_key(|(k, _)| *k);
         done.into_iter().enumerate().map_while(|(place, (k, result))| (place == k).then_some(result)).collect()
     }

@@ -97,6 +97,7 @@ pub(crate) struct Measurement {
 #[derive(Debug)]
 pub(crate) struct Specification {
     pub name: String,
+    pub quantity: Node,
     pub text: String,
 }
 
@@ -109,6 +110,8 @@ pub(crate) struct Limit {
     pub quantity_text: String,
     pub bound: Node,
     pub upper: bool,
+    /// Whether it is an input's own `min` or `max`.
+    pub is_stop: bool,
     /// Such as `P2 >= 40`.
     pub text: String,
 }

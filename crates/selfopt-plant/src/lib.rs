@@ -7,6 +7,7 @@
 #[macro_use]
 mod setters;
 
+mod control;
 mod cutoff;
 mod definition;
 mod error;
@@ -16,18 +17,22 @@ mod graph;
 mod linearize;
 mod numerics;
 mod plant;
+mod range;
 mod simulate;
 mod steady;
+mod steady_plant;
 mod structure;
 mod validate;
 mod wording;
 
 pub use error::{PlantError, PlantErrorKind};
 pub use file::is_plant;
-pub use linearize::{ActiveConstraint, Linearization, LinearizeOptions};
+pub use linearize::{ActiveConstraint, Instability, Linearization, LinearizeOptions};
 pub use plant::Plant;
+#[doc(hidden)]
+pub use range::{Samples, Tuned};
 pub use simulate::{
     Excursion, LoopTuning, MAX_SAMPLES, RandomDisturbance, Series, SeriesKind, SimulateOptions, Simulation, Step,
 };
 pub use structure::Structure;
-pub use validate::{Cascade, MAX_SCENARIOS, Outcome, Scenario, ValidateOptions, Validation, Violation};
+pub use validate::{BackOff, Cascade, MAX_SCENARIOS, Outcome, Scenario, ValidateOptions, Validation, Violation};

@@ -34,7 +34,7 @@ mod _core {
     #[pymodule_export]
     use crate::outcome::Outcome;
     #[pymodule_export]
-    use crate::plants::{Local, read_plant};
+    use crate::plants::{Local, example_plant, read_plant};
     #[pymodule_export]
     use crate::stress::stress;
 

@@ -2,13 +2,16 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Instant;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use selfopt::Model;
 use selfopt::internal::files::read_text;
-use selfopt::internal::jobs::{Finished, ScenarioChoice, SimulateJob, StructureChoice, ValidateJob};
-use selfopt::plant::{self, Linearization, LinearizeOptions, Plant, ValidateOptions};
+use selfopt::internal::jobs::{DesignJob, Finished, ScenarioChoice, SimulateJob, StructureChoice, ValidateJob};
+use selfopt::plant::{
+    self, DesignOptions, Example, Linearization, LinearizeOptions, Plant, SavedDesign, ValidateOptions,
+};
 
 use crate::errors::raise;
 use crate::keywords::{Keywords, With};
@@ -26,6 +29,12 @@ pub fn read_plant(path: PathBuf, given: &Bound<'_, PyDict>) -> PyResult<Option<S
         let text = plant::is_plant_file(&path, &options).then(|| read_text(&path, &options.on_note(watch.warner())));
         text.transpose().map_err(raise)
     })
+}
+
+/// The text of a plant that comes with selfopt.
+#[pyfunction]
+pub fn example_plant(name: &str) -> PyResult<&'static str> {
+    Ok(name.parse::<Example>().map_err(raise)?.text())
 }
 
 /// A plant at its optimum, and its local model.
@@ -81,12 +90,36 @@ impl Local {
                 .cascades(keywords.names("cascade")?.iter().flatten().map(String::as_str))
                 .with(keywords.count("monte_carlo")?, ValidateOptions::monte_carlo)
                 .with(keywords.count("seed")?, ValidateOptions::seed)
+                .with(keywords.flag("saturate")?, ValidateOptions::saturate)
                 .with(keywords.flag("errors")?, ValidateOptions::errors)
                 .with(keywords.names("show")?, ValidateOptions::show),
         };
         watched(given, |watch| {
             (job.structure.search.monitor, job.options.cancel) = (watch.monitor.clone(), Some(watch.stop.clone()));
             Ok(Outcome::new(&self.1, job.run(&self.0).map_err(raise)?.result))
+        })
+    }
+
+    fn design(&self, given: &Bound<'_, PyDict>) -> PyResult<Outcome> {
+        let keywords = Keywords(given);
+        let options = DesignOptions::default()
+            .with(keywords.count("samples")?, DesignOptions::samples)
+            .with(keywords.count("monte_carlo")?, DesignOptions::monte_carlo)
+            .with(keywords.count("top")?, DesignOptions::top)
+            .with(keywords.count("seed")?, DesignOptions::seed)
+            .with(keywords.names("cascade")?, |options, limits| options.cascades(limits.iter().map(String::as_str)));
+        let search = keywords.search_options()?;
+        let on_stage = keywords.get::<Py<PyAny>>("on_stage", "a function")?.map(Arc::new);
+        watched(given, |watch| {
+            let (reporter, started) = (watch.clone(), Instant::now());
+            let options = options.cancel(watch.stop.clone()).on_progress(move |now| {
+                let fields = (now.stage.clone(), now.share, now.best, started.elapsed().as_secs_f64());
+                if let Some(callback) = on_stage.clone() {
+                    reporter.call(move |py| callback.call1(py, fields).map(drop));
+                }
+            });
+            let job = DesignJob { search: search.monitor(watch.monitor.clone()), options };
+            Ok(Outcome::new(&self.1, Arc::new(job.run(&self.0).map_err(raise)?.result)))
         })
     }
 
@@ -118,7 +151,11 @@ impl Local {
 }
 
 fn structure(keywords: &Keywords<'_, '_>) -> PyResult<StructureChoice> {
+    let from_text = keywords.get::<String>("design_text", "JSON")?.map(|text| SavedDesign::parse(&text));
+    let from_file = keywords.get::<PathBuf>("design", "a design, or the path of its file")?.map(plant::load_design);
     Ok(StructureChoice {
+        design: from_text.or(from_file).transpose().map_err(raise)?,
+        setpoints: keywords.get("setpoint", "a number for each of c1, c2, ...")?.unwrap_or_default(),
         subset: keywords.names("subset")?,
         h: keywords.matrix("H")?,
         gradient: keywords.flag("gradient")?.unwrap_or(false),

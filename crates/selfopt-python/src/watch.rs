@@ -19,8 +19,11 @@ const STACK_BYTES: usize = 8 << 20;
 /// The fields of `selfopt.Progress`: n, best, lower_bound, gap, nodes and seconds.
 pub type Standing = (usize, f64, f64, f64, u64, f64);
 
+type Call = Box<dyn FnOnce(Python<'_>) -> PyResult<()> + Send>;
+
 enum Event {
     Warning(String),
+    Call(Call),
     Done,
 }
 
@@ -42,6 +45,13 @@ impl Watch {
     pub fn warner(&self) -> impl Fn(&str) + Send + Sync + 'static {
         let events = self.events.clone();
         move |warning| drop(events.send(Event::Warning(warning.to_owned())))
+    }
+
+    /// Has the calling thread do `job`, and waits for it. `None`, and a request to stop, once anything has raised.
+    pub fn call<T: Send + 'static>(&self, job: impl FnOnce(Python<'_>) -> PyResult<T> + Send + 'static) -> Option<T> {
+        let (reply, answer) = mpsc::channel();
+        drop(self.events.send(Event::Call(Box::new(move |py| job(py).map(|value| drop(reply.send(value)))))));
+        answer.recv().inspect_err(|_| self.stop.store(true, Ordering::Relaxed)).ok()
     }
 
     fn serve(&self, py: Python<'_>, warning: Option<String>, progress: Option<&Py<PyAny>>) -> PyResult<()> {
@@ -80,13 +90,18 @@ pub fn watched<'py, T: IntoPyObject<'py> + Send>(
             })?;
             let mut raised = None;
             loop {
-                let warning = match inbox.recv_timeout(LOOK_EVERY) {
+                let (warning, call) = match inbox.recv_timeout(LOOK_EVERY) {
                     Ok(Event::Done) | Err(RecvTimeoutError::Disconnected) => break,
-                    Ok(Event::Warning(warning)) => Some(warning),
-                    Err(RecvTimeoutError::Timeout) => None,
+                    Ok(Event::Warning(warning)) => (Some(warning), None),
+                    Ok(Event::Call(call)) => (None, Some(call).filter(|_| raised.is_none())),
+                    Err(RecvTimeoutError::Timeout) => (None, None),
                 };
                 let progress = progress.filter(|_| raised.is_none());
-                if let Err(error) = Python::attach(|py| watch.serve(py, warning, progress)) {
+                let served = Python::attach(|py| {
+                    watch.serve(py, warning, progress)?;
+                    call.map_or(Ok(()), |call| call(py))
+                });
+                if let Err(error) = served {
                     raised.get_or_insert(error);
                     watch.monitor.interrupt();
                     watch.stop.store(true, Ordering::Relaxed);

@@ -19,19 +19,29 @@
 //! # Ok::<(), selfopt::Error>(())
 //! ```
 //!
+//! [`design`] chooses and tunes a structure for the whole range of the disturbances.
 //! [`Linearization::validate`] and [`Linearization::simulate`] try one [`Structure`]. Their results
 //! print through [`Render`](crate::Render), with the linearization's model.
+
+mod design;
+mod design_file;
+mod design_options;
+mod examples;
 
 use std::path::Path;
 
 use selfopt_files::read_text;
 pub use selfopt_plant::{
-    ActiveConstraint, Cascade, Excursion, Linearization, LinearizeOptions, LoopTuning, Outcome, Plant, PlantError,
-    PlantErrorKind, RandomDisturbance, Scenario, Series, SeriesKind, SimulateOptions, Simulation, Step, Structure,
-    ValidateOptions, Validation, Violation, is_plant,
+    ActiveConstraint, BackOff, Cascade, Excursion, Instability, Linearization, LinearizeOptions, LoopTuning, Outcome,
+    Plant, PlantError, PlantErrorKind, RandomDisturbance, Scenario, Series, SeriesKind, SimulateOptions, Simulation,
+    Step, Structure, ValidateOptions, Validation, Violation, is_plant,
 };
-pub use selfopt_report::plant::{Ranked, Ranking, simulation_svg};
+pub use selfopt_report::plant::{Candidate, Design, Ranked, Ranking, simulation_svg};
 
+pub use self::design::design;
+pub use self::design_file::{SavedDesign, load_design};
+pub use self::design_options::{DesignOptions, DesignProgress};
+pub use self::examples::Example;
 use crate::{Combination, Curve, Error, EvaluateOptions, LoadOptions, SearchOptions, SearchResult, Section};
 
 /// Reads a plant file.
@@ -61,7 +71,8 @@ pub fn structure(
     Ok(Structure::from(&evaluation.selection))
 }
 
-/// Searches the local model, and ranks the winners by their losses on the plant itself.
+/// Searches the local model, and ranks the winners by their losses on the plant itself. Inputs rest at their
+/// stops unless the options' `saturate` is false.
 pub fn rank(local: &Linearization, search: &SearchOptions, options: &ValidateOptions) -> Result<Ranking, Error> {
     rerank(local, crate::search(&local.model, search)?, options)
 }
@@ -78,7 +89,8 @@ fn rerank_all(
     options: &ValidateOptions,
 ) -> Result<Vec<Ranking>, Error> {
     let structures: Vec<Structure> = searches.iter().flat_map(|found| &found.results).map(Structure::from).collect();
-    let mut validations = local.validate_all(&structures, options)?.into_iter();
+    let options = options.clone().saturate(options.saturate.unwrap_or(true));
+    let mut validations = local.validate_all(&structures, &options)?.into_iter();
     let ranking = |found: SearchResult| {
         let own = validations.by_ref().take(found.results.len()).collect();
         Ranking::new(found, own)

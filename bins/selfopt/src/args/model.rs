@@ -158,7 +158,7 @@ pub(crate) struct ModelOutputArgs {
 
     /// The format to write [default: by the file's extension; toml on standard output]
     #[arg(long, value_parser = choice(FileFormat::ALL, FileFormat::as_str), global = true)]
-    format: Option<FileFormat>,
+    pub format: Option<FileFormat>,
 }
 
 impl ModelOutputArgs {

@@ -1,18 +1,23 @@
 //! `selfopt generate`.
 
-use selfopt::{Flaw, Generator};
+use std::path::Path;
+
+use selfopt::plant::{Example, Plant};
+use selfopt::{FileFormat, Flaw, Generator};
 
 use crate::args::{ModelOutputArgs, choice};
 use crate::exit::{Exit, Failure};
+use crate::output;
 
 const EXAMPLES: &str = "\
 Examples:
   selfopt generate evaporator -o evaporator.toml
+  selfopt generate williams-otto -o williams-otto.toml
   selfopt generate column --stages 41 --sections 4 -o column.toml
   selfopt generate random --ny 100 --nu 5 --nd 5 --prices --seed 1 -o random.mat
   selfopt generate twins --distinct 15 --copies 6 | selfopt search - -n 20";
 
-/// Write an example model, or a seeded test plant of any size
+/// Write an example model or nonlinear plant, or a seeded test plant of any size
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES, subcommand_value_name = "FAMILY", subcommand_help_heading = "Families")]
 #[command(disable_help_subcommand = true, arg_required_else_help = true)]
@@ -71,6 +76,15 @@ enum Family {
         #[arg(long, value_name = "N", default_value_t = 41)]
         stages: usize,
     },
+    /// The Williams-Otto reactor, as equations
+    WilliamsOtto,
+    /// A reactor, a column and a recycle, as equations
+    Recycle,
+    /// Three heat exchangers in parallel, as equations
+    #[command(alias = "hen")]
+    ExchangerNetwork,
+    /// A column for benzene, toluene and xylene, as equations
+    BtxColumn,
     /// A plant with random gains
     Random {
         /// The number of candidate measurements
@@ -116,6 +130,10 @@ struct Shape {
 impl Generate {
     pub(crate) fn run(self) -> Result<Exit, Failure> {
         let generator = match self.family {
+            Family::WilliamsOtto => return self.write_plant(Example::WilliamsOtto),
+            Family::Recycle => return self.write_plant(Example::Recycle),
+            Family::ExchangerNetwork => return self.write_plant(Example::ExchangerNetwork),
+            Family::BtxColumn => return self.write_plant(Example::BtxColumn),
             Family::Evaporator => Generator::evaporator(),
             Family::Column { stages } => Generator::column(stages),
             Family::Tube { ny, shape } => Generator::tube(ny, shape.nu, shape.nd),
@@ -127,6 +145,24 @@ impl Generate {
         };
         let generator = generator.seed(self.seed).prices(self.prices).sections(self.sections.unwrap_or(0));
         self.output.write(&generator.build().map_err(Failure::usage)?)?;
+        Ok(Exit::Done)
+    }
+
+    /// Equations are TOML; any other format gets the local model.
+    fn write_plant(&self, example: Example) -> Result<Exit, Failure> {
+        if self.prices || self.sections.is_some() {
+            return Err(Failure::usage(
+                "--prices and --sections apply to models; in a plant file, give each measurement a price or a group",
+            ));
+        }
+        let path = self.output.output.as_deref();
+        let is_toml = |path: &Path| {
+            path == Path::new("-") || path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml"))
+        };
+        match self.output.format.map_or(path.is_none_or(is_toml), |format| format == FileFormat::Toml) {
+            true => output::write_or_print(path, example.text())?,
+            false => self.output.write(&Plant::parse(example.text())?.model()?)?,
+        }
         Ok(Exit::Done)
     }
 }

@@ -10,6 +10,8 @@ mod habits;
 mod hard_plants;
 mod names;
 mod plant;
+mod plant_design;
+mod plant_verdicts;
 mod released;
 mod search;
 mod shell;

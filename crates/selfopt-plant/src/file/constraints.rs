@@ -27,15 +27,18 @@ impl Constraints {
         if comparison == Comparison::Equal {
             let node = graph.binary(Binary::Subtract, quantity, bound);
             self.equalities.push(Labelled { label: format!("the constraint {name}"), line, node });
-            self.specifications
-                .push(Specification { name: name.to_owned(), text: format!("{quantity_text} = {bound_text}") });
+            self.specifications.push(Specification {
+                name: name.to_owned(),
+                quantity,
+                text: format!("{quantity_text} = {bound_text}"),
+            });
             return;
         }
         let upper = (comparison == Comparison::AtMost) != flipped;
         let (larger, smaller, sign) = if upper { (quantity, bound, "<=") } else { (bound, quantity, ">=") };
         let excess = Labelled { label: name.to_owned(), line, node: graph.binary(Binary::Subtract, larger, smaller) };
         let text = format!("{quantity_text} {sign} {bound_text}");
-        self.limits.push(Limit { excess, quantity, quantity_text, bound, upper, text });
+        self.limits.push(Limit { excess, quantity, quantity_text, bound, upper, is_stop: false, text });
     }
 
     /// Compares the variable at `place` with a number.

@@ -11,8 +11,12 @@ pub(super) fn scenario(scope: &mut Scope, plant: &Definition, entry: &Entry<'_>)
     if !is_label(entry.key) {
         return Err(entry.error("expected a short name"));
     }
+    let disturbances: Vec<&str> = plant.disturbances.iter().map(|d| &*d.name).collect();
+    let measured = plant.disturbances.iter().filter(|d| d.sensor.is_some()).map(|d| &*d.name);
+    let sensors = plant.measurements.iter().map(|m| &*m.reading.label).chain(measured);
     entry.entries()?.iter().try_fold(Scenario::new(entry.key), |scenario, change| {
-        Change::named(plant, change.key).map_err(|problem| change.error(problem))?;
+        Change::named(disturbances.iter().copied(), sensors.clone(), change.key)
+            .map_err(|problem| change.error(problem))?;
         Ok(scenario.set(change.key, scope.constant(change, &Vec::new())?))
     })
 }

@@ -64,8 +64,10 @@ pub(super) fn read(
     entries(&limits)?.iter().try_for_each(|entry| constraints.read(scope, entry))?;
     let matters = scope.graph.reaches(equalities.iter().chain(&constraints.equalities).chain([&cost]).map(|e| e.node));
     for (place, variable) in variables.iter().enumerate() {
+        let first = constraints.limits.len();
         constraints.bound(&mut scope.graph, place, variable, Comparison::AtLeast, variable.min);
         constraints.bound(&mut scope.graph, place, variable, Comparison::AtMost, variable.max);
+        constraints.limits[first..].iter_mut().for_each(|limit| limit.is_stop = place < inputs.len());
         // A level has no steady-state effect, but holding it still takes a degree of freedom.
         if place >= inputs.len() && !matters[place] {
             constraints.bound(&mut scope.graph, place, variable, Comparison::Equal, variable.start);

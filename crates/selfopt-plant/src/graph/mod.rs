@@ -14,7 +14,11 @@ pub(crate) use self::sweep::Sweep;
 pub(crate) struct Node(u32);
 
 impl Node {
-    fn index(self) -> usize {
+    pub fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    pub fn index(self) -> usize {
         self.0 as usize
     }
 }

@@ -41,6 +41,10 @@ impl<'a> Sweep<'a> {
         self.graph.width()
     }
 
+    pub fn size(&self) -> usize {
+        self.graph.size()
+    }
+
     pub fn evaluate(&mut self, point: &[f64]) {
         for (i, step) in self.graph.steps.iter().enumerate() {
             self.values[i] = match *step {

@@ -1,36 +1,21 @@
-//! The second derivatives of the reduced cost, and the check that they are those of a strict minimum.
+//! The check that the reduced cost's second derivatives are those of a strict minimum.
 
+use super::Derivatives;
 use crate::definition::Definition;
 use crate::graph::Sweep;
 use crate::numerics::{Cholesky, add_scaled, dot, largest, relative_size, scales};
-use crate::steady::{Reduction, Regulation};
+use crate::steady::Regulation;
 use crate::{PlantError, PlantErrorKind, wording};
 
-/// A row for each free input, and a column for each of `directions`.
-pub(super) fn second_derivatives(
-    regulation: &Regulation,
-    reduction: &Reduction,
-    sweep: &mut Sweep<'_>,
-    directions: &[Vec<f64>],
-) -> Vec<Vec<f64>> {
-    let mut row = vec![0.0; sweep.width()];
-    let projected = |place: &usize| {
-        reduction.curvature(sweep, *place, &mut row);
-        let moving =
-            |direction: &Vec<f64>| row.iter().zip(direction).filter(|(_, d)| **d != 0.0).map(|(r, d)| r * d).sum();
-        directions.iter().map(moving).collect()
-    };
-    regulation.free.iter().map(projected).collect()
-}
-
-/// The factor of `juu`, if it is positive definite by more than rounding.
+/// The factor of `juu`, if it is positive definite by more than rounding. `look_nearby` is for derivatives that
+/// can be evaluated right beside their point.
 pub(super) fn check_minimum(
     plant: &Definition,
     regulation: &Regulation,
-    point: &[f64],
-    directions: &[Vec<f64>],
-    juu: &[Vec<f64>],
+    at: &Derivatives,
+    look_nearby: bool,
 ) -> Result<Cholesky, PlantError> {
+    let (point, juu) = (&at.point, &at.juu());
     let name = |j: usize| &plant.variables[regulation.free[j]].name;
     let place =
         wording::list((0..juu.len()).map(|j| format!("{} = {}", name(j), wording::number(point[regulation.free[j]]))));
@@ -58,7 +43,7 @@ pub(super) fn check_minimum(
     // At the bottom of u^4, Juu is positive only by what is left of the search's error. Then it
     // changes wholly within a step that is tiny for every variable.
     let (scales, mut sweep) = (scales(point, &regulation.typical), Sweep::new(&plant.graph));
-    for (j, direction) in directions.iter().enumerate() {
+    for (j, direction) in at.directions[..juu.len()].iter().enumerate().filter(|_| look_nearby) {
         let mut nearby = point.to_vec();
         add_scaled(&mut nearby, 1e-6 / relative_size(direction, &scales), direction);
         if let Ok(reduction) = regulation.reduce(&mut sweep, &nearby) {

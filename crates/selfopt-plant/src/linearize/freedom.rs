@@ -5,19 +5,16 @@ use crate::graph::Sweep;
 use crate::steady::{Optimum, Regulation, states_first};
 use crate::{PlantError, PlantErrorKind, wording};
 
+/// The free inputs that the user names, with their line if the file does.
+pub(super) type Named<'a> = Option<(&'a [String], Option<usize>)>;
+
 /// The active constraints in words.
-pub(super) fn held_texts<'a>(plant: &'a Definition, optimum: &'a Optimum) -> impl Iterator<Item = &'a String> {
+fn held_texts<'a>(plant: &'a Definition, optimum: &'a Optimum) -> impl Iterator<Item = &'a String> {
     plant.specifications.iter().map(|held| &held.text).chain(optimum.active.iter().map(|(i, _)| &plant.limits[*i].text))
 }
 
-pub(super) fn regulation(
-    plant: &Definition,
-    optimum: &Optimum,
-    named: Option<&[String]>,
-) -> Result<Regulation, PlantError> {
-    let limits = optimum.active.iter().map(|(i, _)| plant.limits[*i].excess.node);
-    let held = plant.equalities.iter().map(|equation| equation.node).chain(limits).collect();
-    let mut regulation = Regulation { cost: plant.cost.node, held, free: Vec::new(), typical: plant.typical_sizes() };
+pub(super) fn regulation(plant: &Definition, optimum: &Optimum, named: Named<'_>) -> Result<Regulation, PlantError> {
+    let mut regulation = Regulation::holding(plant, optimum);
     if regulation.held.len() >= plant.variables.len() {
         let problem = format!(
             "no degree of freedom is left at the optimum ({}; cost {}), so there is nothing to select: control the active \
@@ -31,11 +28,7 @@ pub(super) fn regulation(
     let mut sweep = Sweep::new(&plant.graph);
     sweep.differentiate(&optimum.point);
     regulation.free = first_that_serve(plant, &regulation, &mut sweep, &optimum.point)?;
-    let (names, line) = match (named, &plant.free_inputs) {
-        (Some(names), _) => (names, None),
-        (None, Some((names, line))) => (&names[..], Some(*line)),
-        (None, None) => return Ok(regulation),
-    };
+    let Some((names, line)) = named else { return Ok(regulation) };
     let refuse = |problem: String| match line {
         Some(line) => PlantError::at(line, format!("free_inputs: {problem}")),
         None => PlantError::option("free_inputs", problem),

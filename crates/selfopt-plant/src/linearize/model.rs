@@ -3,29 +3,17 @@
 use ndarray::{Array1, Array2};
 use selfopt_loss::{Model, ModelData};
 
-use super::Nominal;
-use crate::graph::Sweep;
+use super::{Derivatives, Nominal};
 use crate::{PlantError, PlantErrorKind, wording};
 
-/// `sweep` is differentiated at the optimum; `disturbed` says how the point moves with each disturbance.
-pub(super) fn assemble(
-    nominal: &Nominal,
-    sweep: &mut Sweep<'_>,
-    disturbed: &[Vec<f64>],
-    jud: Array2<f64>,
-    warnings: &mut Vec<String>,
-) -> Result<Model, PlantError> {
-    let plant = &*nominal.plant.0;
+pub(super) fn assemble(nominal: &Nominal, at: &Derivatives, warnings: &mut Vec<String>) -> Result<Model, PlantError> {
+    let (plant, nu) = (&*nominal.plant.0, nominal.directions.len());
     let readings = || plant.measurements.iter().map(|measurement| &measurement.reading);
-    let [gy, gyd] = [&nominal.directions[..], disturbed].map(|directions| {
-        let mut gains = Array2::zeros((plant.measurements.len(), directions.len()));
-        for (direction, mut column) in directions.iter().zip(gains.columns_mut()) {
-            sweep.follow(direction);
-            column.iter_mut().zip(readings()).for_each(|(gain, reading)| *gain = sweep.slope(reading.node) + 0.0);
-        }
-        gains
-    });
-    let values: Array1<f64> = readings().map(|reading| sweep.value(reading.node)).collect();
+    let block = |rows: &[Vec<f64>], first: usize, width: usize| {
+        Array2::from_shape_fn((rows.len(), width), |(i, j)| rows[i][first + j] + 0.0)
+    };
+    let [gyd, jud] = [&at.gains, &at.curvatures].map(|rows| block(rows, nu, plant.disturbances.len()));
+    let (gy, values) = (block(&at.gains, 0, nu), Array1::from(at.readings.clone()));
     let undefined =
         |i: &usize| !gy.row(*i).iter().chain(gyd.row(*i)).chain([&values[*i]]).all(|entry| entry.is_finite());
     if let Some(reading) = (0..values.len()).find(undefined).map(|i| &plant.measurements[i].reading) {
@@ -60,7 +48,7 @@ pub(super) fn assemble(
         data.cost = Some(sensors().map(|(.., sensor)| sensor.price.unwrap_or(0.0)).collect());
     }
     data.nominal_d = Some(plant.disturbances.iter().map(|d| d.nominal).collect());
-    (data.gy, data.gyd, data.juu, data.jud) = (Some(gy), Some(gyd), Some(nominal.juu.clone()), Some(jud));
+    (data.gy, data.gyd, data.juu, data.jud) = (Some(gy), Some(gyd), Some(nominal.outline.juu.clone()), Some(jud));
     data.nominal_y = Some(values);
     Model::new(data).map_err(|error| {
         let freedom = wording::count(nominal.directions.len(), "free input");

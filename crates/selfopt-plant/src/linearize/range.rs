@@ -9,8 +9,7 @@ use rayon::prelude::*;
 
 use super::Nominal;
 use crate::definition::Definition;
-use crate::graph::Sweep;
-use crate::steady::{Failure, Optimum};
+use crate::steady::{Effort, Failure, Optimum};
 use crate::wording;
 
 const MAX_CORNERS: usize = 64;
@@ -23,7 +22,7 @@ pub(super) fn warnings(nominal: &Nominal) -> Vec<String> {
         values[k / 2] = plant.disturbances[k / 2].range[k % 2];
         values
     };
-    let solve = |values: Vec<f64>| (nominal.reoptimize(&values), values);
+    let solve = |values: Vec<f64>| (nominal.reoptimize(&values, &Effort::default()), values);
     let mut trials: Vec<_> = (0..2 * centre.len()).into_par_iter().map(end).map(solve).collect();
 
     let margins: Vec<Option<Vec<f64>>> = trials
@@ -64,11 +63,9 @@ fn multiplier(optimum: &Optimum, limit: usize) -> Option<f64> {
 
 /// How far each limit is from changing: an active one's multiplier, another's slack.
 fn margins(plant: &Definition, nominal: &Optimum, found: &Optimum) -> Vec<f64> {
-    let mut sweep = Sweep::new(&plant.graph);
-    sweep.evaluate(&found.point);
     let margin = |i: usize| match multiplier(nominal, i) {
         Some(_) => multiplier(found, i).unwrap_or(0.0),
-        None => -sweep.value(plant.limits[i].excess.node),
+        None => -found.excesses[i],
     };
     (0..plant.limits.len()).map(margin).collect()
 }

@@ -1,10 +1,10 @@
 //! What to linearise, and what comes of it.
 
-use ndarray::Array2;
 use selfopt_loss::Model;
 
-use crate::Plant;
 use crate::steady::{Optimum, Regulation};
+use crate::steady_plant::{Outline, SteadyPlant};
+use crate::{Instability, Plant};
 
 /// The settings of [`Plant::linearize`]. Each can be read as a field, and set by the method of its name.
 #[derive(Debug, Clone)]
@@ -51,6 +51,11 @@ pub struct Linearization {
     pub variables: Vec<(String, f64)>,
     /// What control has to hold. Each takes one of the inputs.
     pub active_constraints: Vec<ActiveConstraint>,
+    /// Whether small deviations from the optimum do not grow with the inputs fixed. `None` if that is unknown, as it
+    /// is beyond 500 states.
+    pub open_loop_stable: Option<bool>,
+    /// How they grow, if they do.
+    pub instability: Option<Instability>,
     /// Why the local model may mislead, in sentences.
     pub warnings: Vec<String>,
     pub(crate) nominal: Nominal,
@@ -78,13 +83,19 @@ pub(crate) struct Nominal {
     pub directions: Vec<Vec<f64>>,
     /// How the optimal point moves with each disturbance.
     pub sensitivities: Vec<Vec<f64>>,
-    pub juu: Array2<f64>,
+    pub outline: Outline,
+    /// The work that a search from a poor start may be expected to take.
+    pub first_effort: u64,
 }
 
 impl Linearization {
     /// The plant that was linearised.
     pub fn plant(&self) -> &Plant {
         &self.nominal.plant
+    }
+
+    pub(crate) fn steady(&self) -> &dyn SteadyPlant {
+        &self.nominal
     }
 
     /// The number of inputs that the active constraints leave free.

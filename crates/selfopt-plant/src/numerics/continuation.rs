@@ -1,20 +1,33 @@
 //! Reaching a hard problem through easier ones on the way.
 
-/// The shortest stride, as a share of the whole way.
-const LEAST_STRIDE: f64 = 1.0 / 2048.0;
-const ATTEMPTS: usize = 200;
+/// How long to persist.
+#[derive(Clone, Copy)]
+pub(crate) struct Strides {
+    /// The shortest stride, as a share of the whole way.
+    least: f64,
+    attempts: usize,
+}
+
+impl Strides {
+    pub const LONG: Self = Self { least: 1.0 / 2048.0, attempts: 200 };
+    pub const SHORT: Self = Self { least: 1e-7, attempts: 400 };
+}
 
 /// Goes from the solution at 0 to that at 1. `solve` gets a known solution and how far along to solve.
-pub(crate) fn continuation<T, E>(start: &T, mut solve: impl FnMut(&T, f64) -> Result<T, E>) -> Result<T, E> {
+pub(crate) fn continuation<T, E>(
+    start: &T,
+    strides: Strides,
+    mut solve: impl FnMut(&T, f64) -> Result<T, E>,
+) -> Result<T, E> {
     let (mut reached, mut stride, mut known) = (0.0_f64, 1.0_f64, None);
     let mut attempts = 0;
     loop {
         attempts += 1;
-        let goal = if attempts < ATTEMPTS { (reached + stride).min(1.0) } else { 1.0 };
+        let goal = if attempts < strides.attempts { (reached + stride).min(1.0) } else { 1.0 };
         match solve(known.as_ref().unwrap_or(start), goal) {
             Ok(solution) if goal == 1.0 => return Ok(solution),
             Ok(solution) => (reached, stride, known) = (goal, 1.5 * stride, Some(solution)),
-            Err(error) if stride <= LEAST_STRIDE || attempts >= ATTEMPTS => return Err(error),
+            Err(error) if stride <= strides.least || attempts >= strides.attempts => return Err(error),
             Err(_) => stride = (goal - reached) / 2.0,
         }
     }

@@ -23,3 +23,12 @@ pub(crate) fn inverse(matrix: &Array2<f64>) -> Option<Array2<f64>> {
         Array2::from_shape_fn((size, size), |(i, j)| scaled[(i, j)] / columns[i] / rows[j])
     })
 }
+
+/// At most `most` columns `C` with `C C'` as near as can be to `matrix matrix'`, leaving out those shorter than
+/// `least`. There is always one.
+pub(crate) fn principal_columns(matrix: &Array2<f64>, least: f64, most: usize) -> Option<Array2<f64>> {
+    let svd = Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[[i, j]]).thin_svd().ok()?;
+    let lengths = svd.S().column_vector();
+    let kept = lengths.iter().filter(|length| **length >= least).count().clamp(1, most);
+    Some(Array2::from_shape_fn((matrix.nrows(), kept), |(i, j)| svd.U()[(i, j)] * lengths[j]))
+}

@@ -11,8 +11,8 @@ mod relaxation;
 mod stability;
 
 pub(crate) use self::cholesky::Cholesky;
-pub(crate) use self::continuation::continuation;
-pub(crate) use self::dense::inverse;
+pub(crate) use self::continuation::{Strides, continuation};
+pub(crate) use self::dense::{inverse, principal_columns};
 pub(crate) use self::elimination::Elimination;
 pub(crate) use self::integrator::{Dynamics, Integrator};
 pub(crate) use self::newton::{Equations, Newton, Stuck};

@@ -19,6 +19,7 @@ use self::signals::Signal;
 use crate::definition::Definition;
 use crate::numerics::{Dynamics, Equations, Integrator, Newton, is_stable};
 use crate::steady::System;
+use crate::steady_plant::Quantity;
 use crate::structure::Resolved;
 use crate::{Linearization, PlantError, PlantErrorKind, Structure, wording};
 
@@ -68,7 +69,7 @@ impl Linearization {
             .regulation
             .free
             .iter()
-            .zip(self.nominal.juu.diag())
+            .zip(self.nominal.outline.juu.diag())
             .map(|(p, j)| j * circuit.typical[*p].powi(2));
         let (_, excess_cost) =
             circuit.variable(duration * if self.cost == 0.0 { swing.sum() } else { self.cost.abs() });
@@ -76,15 +77,24 @@ impl Linearization {
         circuit.integrate(excess_cost, excess);
 
         let probes = probes(plant, controllers.probes, self.shown(&options.show)?);
-        let mut recorder = Recorder::new(plant, duration, probes, self.nominal.allowances(1e-6), controllers.cuts);
+        let allowances = self.nominal.outline.limits.iter().map(|limit| 1e-6 * limit.size).collect();
+        let mut recorder = Recorder::new(plant, duration, probes, allowances, controllers.cuts);
         let mut system = System::new(&circuit.graph, []);
         system.regulation = resolved.is_gradient().then_some(&self.nominal.regulation);
-        circuit.rows.iter().for_each(|row| system.push(*row));
+        circuit.rows.iter().for_each(|row| system.push(*row, 0.0));
         let mut newton = Newton::new(circuit.movable, circuit.typical);
         let stable = is_stable(&mut newton, &mut system, &circuit.states, &circuit.start, duration / 1000.0);
         let integrator = Integrator::new(newton, circuit.states);
         let closed = ClosedLoop { system, signals: circuit.signals };
-        let end = run(closed, integrator, circuit.start, &mut recorder, options, duration)?;
+        let end =
+            run(closed, integrator, circuit.start, &mut recorder, options, duration).map_err(|error| {
+                match self.instability {
+                    Some(instability) if error.kind() == PlantErrorKind::NoConvergence => {
+                        PlantError::new(error.kind(), format!("{}; {instability}", error.message()))
+                    }
+                    _ => error,
+                }
+            })?;
 
         let mean_cost = self.cost + end[excess_cost] / duration;
         Ok(Simulation {
@@ -92,6 +102,8 @@ impl Linearization {
             total_cost: mean_cost * duration / plant.cost_period,
             mean_cost,
             stable,
+            setpoints: resolved.setpoints().to_vec(),
+            instability: self.instability,
             excursions: recorder.excursions(),
             saturated: recorder.saturated(),
             time: recorder.time,
@@ -120,7 +132,7 @@ fn checked_duration(options: &SimulateOptions) -> Result<f64, PlantError> {
     Ok(duration)
 }
 
-fn probes(plant: &Definition, controlled: Vec<Probe>, shown: Vec<(String, crate::graph::Node)>) -> Vec<Probe> {
+fn probes(plant: &Definition, controlled: Vec<Probe>, shown: Vec<(String, Quantity)>) -> Vec<Probe> {
     let mut probes = vec![("cost".to_owned(), SeriesKind::Cost, plant.cost.node)];
     let disturbances = plant.disturbances.iter().zip(plant.disturbance_places());
     probes
@@ -133,7 +145,7 @@ fn probes(plant: &Definition, controlled: Vec<Probe>, shown: Vec<(String, crate:
             .zip(0..)
             .map(|(u, place)| (u.name.clone(), SeriesKind::Input, plant.graph.variable(place))),
     );
-    probes.extend(shown.into_iter().map(|(name, node)| (name, SeriesKind::Shown, node)));
+    probes.extend(shown.into_iter().map(|(name, quantity)| (name, SeriesKind::Shown, quantity.into())));
     probes
 }
 

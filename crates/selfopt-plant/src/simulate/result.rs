@@ -1,6 +1,6 @@
 //! What a simulation recorded.
 
-use crate::Structure;
+use crate::{Instability, Structure};
 
 /// The closed loop in time, from the nominal optimum.
 #[derive(Debug, Clone, PartialEq)]
@@ -8,6 +8,8 @@ use crate::Structure;
 pub struct Simulation {
     /// What was held.
     pub structure: Structure,
+    /// The value at which each row of `H y` was held.
+    pub setpoints: Vec<f64>,
     /// The integral of the cost, over the period that the cost is stated for.
     pub total_cost: f64,
     /// The time average of the cost.
@@ -15,6 +17,8 @@ pub struct Simulation {
     /// Whether small deviations from the nominal optimum die out, or at least do not grow. `None` if that is
     /// unknown, as it is beyond 300 states.
     pub stable: Option<bool>,
+    /// How such deviations grow with the loops open, if they do.
+    pub instability: Option<Instability>,
     /// The times of the samples, from 0 to the duration. A sample at a step has the values just before it.
     pub time: Vec<f64>,
     /// What was recorded at those times, free of noise.

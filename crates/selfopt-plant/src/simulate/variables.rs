@@ -9,7 +9,7 @@ use crate::definition::{Controlled, Loop};
 use crate::graph::Node;
 use crate::numerics::inverse;
 use crate::steady::Row;
-use crate::structure::Resolved;
+use crate::structure::{Reading, Resolved};
 use crate::{Linearization, PlantError, wording};
 
 pub(super) struct Variables {
@@ -22,27 +22,33 @@ impl Variables {
     pub fn new(circuit: &mut Circuit<'_>, local: &Linearization, structure: &Resolved) -> Self {
         let (offsets, recorded): (Vec<Node>, Vec<[Node; 2]>) = if structure.is_gradient() {
             let entry = |j: usize| {
-                let size = local.nominal.juu[[j, j]] * circuit.typical[local.nominal.regulation.free[j]];
+                let size = local.nominal.outline.juu[[j, j]] * circuit.typical[local.nominal.regulation.free[j]];
                 let (node, _) = circuit.variable(size);
                 circuit.rows.push(Row::Gradient(j, Some(node)));
-                (node, [node, circuit.graph.constant(0.0)])
+                let setpoint = structure.offsets[j];
+                (circuit.graph.linear(-setpoint, [(1.0, node)]), [node, circuit.graph.constant(setpoint)])
             };
             (0..structure.h.nrows()).map(entry).unzip()
         } else {
-            let readings: Vec<Node> =
-                structure.readings.iter().map(|r| circuit.read(r.node, r.candidate, r.error)).collect();
-            let offsets = structure.deviations(&mut circuit.graph, &readings);
+            let deviation = |r: &Reading| {
+                let reading = circuit.read(r.quantity.into(), r.candidate, r.error);
+                circuit.graph.linear(-r.nominal, [(1.0, reading)])
+            };
+            let deviations: Vec<Node> = structure.readings.iter().map(deviation).collect();
+            let rows = structure.h.rows().into_iter().zip(&structure.offsets);
+            let offsets = rows
+                .map(|(row, own)| circuit.graph.linear(-own, row.iter().copied().zip(deviations.iter().copied())))
+                .collect();
             // Measured disturbances move the setpoint; the rest is the controlled variable.
-            let split = |row: ndarray::ArrayView1<'_, f64>| {
+            let split = |(row, constant): (ndarray::ArrayView1<'_, f64>, f64)| {
                 let terms = |moving: bool| {
                     let all = row.iter().copied().zip(&structure.readings);
                     all.filter(move |(_, r)| local.model.measured_disturbance(r.candidate).is_some() == moving)
                 };
-                let constant = row.iter().zip(&structure.readings).map(|(weight, r)| weight * r.nominal).sum();
-                let variable = circuit.graph.linear(0.0, terms(false).map(|(weight, r)| (weight, r.node)));
-                [variable, circuit.graph.linear(constant, terms(true).map(|(weight, r)| (-weight, r.node)))]
+                let variable = circuit.graph.linear(0.0, terms(false).map(|(weight, r)| (weight, r.quantity.into())));
+                [variable, circuit.graph.linear(constant, terms(true).map(|(weight, r)| (-weight, r.quantity.into())))]
             };
-            (offsets, structure.h.rows().into_iter().map(split).collect())
+            (offsets, structure.h.rows().into_iter().zip(structure.setpoints()).map(split).collect())
         };
         let probes = (1..).zip(recorded).flat_map(|(j, [variable, setpoint])| {
             [
@@ -98,7 +104,7 @@ impl Decoupling {
         let gains: Vec<Vec<f64>> = manipulated.iter().map(|node| circuit.gains(*node)).collect();
         let gains = Array2::from_shape_fn((gains.len(), gains.len()), |(i, j)| gains[i][j]);
         inverse(&gains)?;
-        let compliance = gains.dot(&inverse(&circuit.nominal.juu)?).dot(&gains.t());
+        let compliance = gains.dot(&inverse(&circuit.nominal.outline.juu)?).dot(&gains.t());
         let weights = gains.dot(&structure.inverse_gain);
         let combine = |row: ndarray::ArrayView1<'_, f64>| {
             circuit.graph.linear(0.0, row.iter().copied().zip(offsets.iter().copied()))

@@ -1,14 +1,18 @@
 //! Steady states: any one, the best one, and how the cost varies around one.
 
+mod effort;
 mod feasibility;
 mod optimizer;
+mod other_starts;
 mod reduction;
 mod start;
 mod subproblem;
 mod surface;
 mod system;
 
-pub(crate) use self::optimizer::{Failure, Optimum, first_optimum, optimize, reoptimize};
-pub(crate) use self::reduction::{Reduction, Regulation};
-pub(crate) use self::start::{first_steady_state, states_first};
+pub(crate) use self::effort::Effort;
+pub(crate) use self::optimizer::{Failure, Optimum, optimize, reoptimize};
+pub(crate) use self::other_starts::{keeps_signs, other_start};
+pub(crate) use self::reduction::Regulation;
+pub(crate) use self::start::{is_regular, optimum_from, quick_optimum_from, states_first};
 pub(crate) use self::system::{Row, System};

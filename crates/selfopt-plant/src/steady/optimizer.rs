@@ -1,11 +1,11 @@
 //! The constrained optimum, by sequential quadratic programming with exact Hessians on the surface of
 //! steady states. An exact penalty on the limits judges each step.
 
-use super::feasibility;
 use super::subproblem::Subproblem;
 use super::surface::{Chart, Sample, Surface};
+use super::{Effort, feasibility};
 use crate::definition::Definition;
-use crate::numerics::{Quadratic, add_scaled, continuation, dot, largest};
+use crate::numerics::{Quadratic, Strides, add_scaled, continuation, dot, largest};
 
 const ITERATIONS: usize = 500;
 
@@ -22,6 +22,7 @@ const TOO_SMALL_TO_JUDGE: f64 = 1e-6;
 pub(crate) struct Optimum {
     pub point: Vec<f64>,
     pub cost: f64,
+    pub excesses: Vec<f64>,
     /// The limits that bind, rising, each with its multiplier.
     pub active: Vec<(usize, f64)>,
     coordinates: Vec<f64>,
@@ -39,8 +40,8 @@ pub(crate) enum Failure {
 
 /// The better of two searches from a first steady state: one heads straight for the optimum, and one first
 /// meets the limits. From a poor start they can end in different places.
-pub(crate) fn first_optimum(plant: &Definition, start: Vec<f64>) -> Result<Optimum, Failure> {
-    match (search(plant, start.clone(), None, 0), search(plant, start, None, SETBACKS)) {
+pub(super) fn first_optimum(plant: &Definition, start: Vec<f64>, effort: &Effort) -> Result<Optimum, Failure> {
+    match (search(plant, start.clone(), None, 0, effort), search(plant, start, None, SETBACKS, effort)) {
         (Ok(direct), Ok(cautious)) if cautious.cost < direct.cost - 1e-9 * direct.cost.abs() => Ok(cautious),
         (Err(Failure::NoConvergence(_) | Failure::Infeasible(_)), Ok(cautious)) => Ok(cautious),
         (direct, _) => direct,
@@ -48,17 +49,23 @@ pub(crate) fn first_optimum(plant: &Definition, start: Vec<f64>) -> Result<Optim
 }
 
 /// Searches from `point`, which should be near a steady state, with the hints of an earlier optimum.
-pub(crate) fn optimize(plant: &Definition, point: Vec<f64>, near: &Optimum) -> Result<Optimum, Failure> {
-    search(plant, point, Some(near), 0)
+pub(crate) fn optimize(
+    plant: &Definition,
+    point: Vec<f64>,
+    near: &Optimum,
+    effort: &Effort,
+) -> Result<Optimum, Failure> {
+    search(plant, point, Some(near), 0, effort)
 }
 
-fn search(
+pub(super) fn search(
     plant: &Definition,
     point: Vec<f64>,
     near: Option<&Optimum>,
     mut setbacks: usize,
+    effort: &Effort,
 ) -> Result<Optimum, Failure> {
-    let mut surface = Surface::new(plant, near.map(|near| &near.coordinates[..]));
+    let mut surface = Surface::new(plant, near.map(|near| &near.coordinates[..]), effort);
     let mut here = surface.settle(point.clone()).ok_or(Failure::NoConvergence(point))?;
     let mut active = near.map(|near| near.active.clone()).unwrap_or_default();
     let (mut penalties, mut radius, mut last_length) = (vec![0.0; plant.limits.len()], 1.0, f64::INFINITY);
@@ -93,6 +100,7 @@ fn search(
                     return Ok(Optimum {
                         point: here.point,
                         cost: here.cost,
+                        excesses: here.excesses,
                         active,
                         coordinates: surface.coordinates(),
                     });
@@ -164,9 +172,10 @@ pub(crate) fn reoptimize(
     nominal: &Optimum,
     sensitivities: &[Vec<f64>],
     disturbances: &[f64],
+    effort: &Effort,
 ) -> Result<Optimum, Failure> {
     let mut conflict = None;
-    let reached = continuation(nominal, |known, share| {
+    let reached = continuation(nominal, Strides::LONG, |known, share| {
         let mut point = known.point.clone();
         for ((place, goal), sensitivity) in plant.disturbance_places().zip(disturbances).zip(sensitivities) {
             let value = goal + (1.0 - share) * (nominal.point[place] - goal);
@@ -176,7 +185,7 @@ pub(crate) fn reoptimize(
             }
             point[place] = value;
         }
-        optimize(plant, point, known).inspect_err(|failure| {
+        optimize(plant, point, known, effort).inspect_err(|failure| {
             if share == 1.0 && !matches!(failure, Failure::NoConvergence(_)) {
                 conflict = Some(failure.clone());
             }

@@ -3,6 +3,8 @@
 //! If the columns of `Z` say how the point moves with each free input, and `W` is the Hessian of the
 //! Lagrangian, the reduced gradient is `Z' grad J` and its derivative in the whole point is `Z' W`.
 
+use super::Optimum;
+use crate::definition::Definition;
 use crate::graph::{Node, Sweep};
 use crate::numerics::{Elimination, Stuck, scales};
 
@@ -27,6 +29,13 @@ pub(crate) struct Reduction {
 }
 
 impl Regulation {
+    /// With no free inputs chosen yet.
+    pub fn holding(plant: &Definition, optimum: &Optimum) -> Self {
+        let limits = optimum.active.iter().map(|(i, _)| plant.limits[*i].excess.node);
+        let held = plant.equalities.iter().map(|equation| equation.node).chain(limits).collect();
+        Self { cost: plant.cost.node, held, free: Vec::new(), typical: plant.typical_sizes() }
+    }
+
     /// Eliminates what is held at the point of `sweep`, which may have more variables than the plant.
     pub fn eliminate(&self, sweep: &mut Sweep<'_>, point: &[f64], preference: &[f64]) -> Result<Elimination, Stuck> {
         let mut jacobian = vec![0.0; self.held.len() * point.len()];
@@ -38,13 +47,18 @@ impl Regulation {
         Ok(factors)
     }
 
+    /// Pivot weights that leave the free inputs and the disturbances as they are, for a point of this length.
+    pub fn preference(&self, width: usize) -> Vec<f64> {
+        let mut preference: Vec<f64> = self.typical.iter().map(|size| f64::from(*size > 0.0)).collect();
+        preference.resize(width, 0.0);
+        self.free.iter().for_each(|place| preference[*place] = 0.0);
+        preference
+    }
+
     /// Leaves `sweep` differentiated at `point`.
     pub fn reduce(&self, sweep: &mut Sweep<'_>, point: &[f64]) -> Result<Reduction, Stuck> {
         sweep.differentiate(point);
-        let mut preference: Vec<f64> = self.typical.iter().map(|size| if *size > 0.0 { 1.0 } else { 0.0 }).collect();
-        preference.resize(point.len(), 0.0);
-        self.free.iter().for_each(|place| preference[*place] = 0.0);
-        let factors = self.eliminate(sweep, point, &preference)?;
+        let factors = self.eliminate(sweep, point, &self.preference(point.len()))?;
         let mut gradient = vec![0.0; point.len()];
         sweep.gradient(&[(1.0, self.cost)], &mut gradient);
         let multipliers = factors.multipliers(&mut gradient);

@@ -1,6 +1,7 @@
-//! From the user's first guesses to some steady state.
+//! From the user's first guesses to some steady state, and on to an optimum.
 
-use super::System;
+use super::optimizer::{first_optimum, search};
+use super::{Effort, Failure, Optimum, Regulation, System};
 use crate::definition::Definition;
 use crate::graph::Sweep;
 use crate::numerics::{Newton, Stuck, relax};
@@ -16,10 +17,35 @@ pub(crate) fn states_first(plant: &Definition) -> Vec<f64> {
     (0..plant.graph.width()).map(weight).collect()
 }
 
-pub(crate) fn first_steady_state(plant: &Definition) -> Result<Vec<f64>, PlantError> {
-    let start = plant.start();
-    check_defined(plant, &start)?;
+/// The outer error says why there is no steady state to search from.
+pub(crate) fn optimum_from(
+    plant: &Definition,
+    guess: &[f64],
+    effort: &Effort,
+) -> Result<Result<Optimum, Failure>, PlantError> {
+    first_steady_state(plant, guess, effort).map(|start| first_optimum(plant, start, effort))
+}
+
+/// As [`optimum_from`], with one search in place of two.
+pub(crate) fn quick_optimum_from(
+    plant: &Definition,
+    guess: &[f64],
+    effort: &Effort,
+) -> Option<Result<Optimum, Failure>> {
+    first_steady_state(plant, guess, effort).ok().map(|start| search(plant, start, None, 0, effort))
+}
+
+/// Whether the equations and the active limits are independent at an optimum, as they are not where flows have died.
+pub(crate) fn is_regular(plant: &Definition, optimum: &Optimum) -> bool {
+    let mut sweep = Sweep::new(&plant.graph);
+    sweep.differentiate(&optimum.point);
+    Regulation::holding(plant, optimum).eliminate(&mut sweep, &optimum.point, &states_first(plant)).is_ok()
+}
+
+fn first_steady_state(plant: &Definition, start: &[f64], effort: &Effort) -> Result<Vec<f64>, PlantError> {
+    check_defined(plant, start)?;
     let mut system = System::new(&plant.graph, plant.equalities.iter().map(|equation| equation.node));
+    system.effort = Some(effort);
     let mut newton = Newton::new(states_first(plant), plant.typical_sizes());
     let states: Vec<(usize, usize)> = plant.states().enumerate().collect();
     let mut stuck = Stuck::NoProgress;

@@ -2,7 +2,7 @@
 //!
 //! The optimiser never leaves the surface: it moves the free variables and solves for the rest.
 
-use super::{System, states_first};
+use super::{Effort, System, states_first};
 use crate::definition::Definition;
 use crate::graph::Node;
 use crate::numerics::{Inequality, Newton, Stuck, add_scaled, dot, scales};
@@ -37,9 +37,10 @@ pub(super) struct Sample {
 
 impl<'a> Surface<'a> {
     /// `coordinates` are pivot weights that an earlier search ended with.
-    pub fn new(plant: &'a Definition, coordinates: Option<&[f64]>) -> Self {
+    pub fn new(plant: &'a Definition, coordinates: Option<&[f64]>, effort: &'a Effort) -> Self {
         let preference = coordinates.map_or_else(|| states_first(plant), <[f64]>::to_vec);
-        let system = System::new(&plant.graph, plant.equalities.iter().map(|equation| equation.node));
+        let mut system = System::new(&plant.graph, plant.equalities.iter().map(|equation| equation.node));
+        system.effort = Some(effort);
         Self { plant, system, newton: Newton::new(preference, plant.typical_sizes()) }
     }
 

@@ -1,6 +1,6 @@
 //! Nodes of a graph as equations for the solvers.
 
-use super::Regulation;
+use super::{Effort, Regulation};
 use crate::graph::{Graph, Node, Sweep};
 use crate::numerics::Equations;
 
@@ -18,17 +18,24 @@ pub(crate) struct System<'a> {
     pub targets: Vec<f64>,
     /// Needed by the rows that are gradients.
     pub regulation: Option<&'a Regulation>,
+    pub effort: Option<&'a Effort>,
 }
 
 impl<'a> System<'a> {
     pub fn new(graph: &'a Graph, nodes: impl IntoIterator<Item = Node>) -> Self {
         let rows: Vec<Row> = nodes.into_iter().map(Row::Node).collect();
-        Self { sweep: Sweep::new(graph), targets: vec![0.0; rows.len()], rows, regulation: None }
+        Self { sweep: Sweep::new(graph), targets: vec![0.0; rows.len()], rows, regulation: None, effort: None }
     }
 
-    pub fn push(&mut self, row: Row) {
+    pub fn push(&mut self, row: Row, target: f64) {
         self.rows.push(row);
-        self.targets.push(0.0);
+        self.targets.push(target);
+    }
+
+    /// Whether the effort allows this many sweeps of the graph.
+    fn may_sweep(&self, sweeps: usize) -> bool {
+        const OVERHEAD: usize = 100;
+        self.effort.is_none_or(|effort| effort.spend(sweeps * (self.sweep.size() + OVERHEAD)))
     }
 }
 
@@ -38,6 +45,9 @@ impl Equations for System<'_> {
     }
 
     fn residuals(&mut self, point: &[f64], residuals: &mut [f64]) {
+        if !self.may_sweep(1) {
+            return residuals.fill(f64::NAN);
+        }
         let sweep = &mut self.sweep;
         sweep.evaluate(point);
         let reduction = self.regulation.and_then(|regulation| regulation.reduce(sweep, point).ok());
@@ -53,6 +63,9 @@ impl Equations for System<'_> {
     }
 
     fn jacobian(&mut self, point: &[f64], jacobian: &mut [f64]) {
+        if !self.may_sweep(4 + self.rows.len() / 4) {
+            return jacobian.fill(f64::NAN);
+        }
         let sweep = &mut self.sweep;
         sweep.differentiate(point);
         let reduced = self.regulation.and_then(|regulation| Some((regulation, regulation.reduce(sweep, point).ok()?)));

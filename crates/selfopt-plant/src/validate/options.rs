@@ -6,6 +6,8 @@ use std::time::Instant;
 
 use selfopt_loss::Uncertainty;
 
+use crate::cutoff::Cutoff;
+
 /// The most scenarios in one validation, over all its structures.
 pub const MAX_SCENARIOS: usize = 1_000_000;
 
@@ -86,6 +88,9 @@ pub struct ValidateOptions {
     pub errors: bool,
     /// The limits that inner loops protect.
     pub cascades: Vec<Cascade>,
+    /// Whether an input rests at its `min` or `max` while the controlled variables give way. By default it does in
+    /// a ranking, a report and a design; for one structure, passing a stop is infeasible.
+    pub saturate: Option<bool>,
     /// Variables or measurements whose steady-state values each scenario should list.
     pub show: Vec<String>,
     /// The number of threads; by default all cores.
@@ -107,6 +112,7 @@ impl Default for ValidateOptions {
             distribution: Uncertainty::Box,
             errors: true,
             cascades: Vec::new(),
+            saturate: None,
             show: Vec::new(),
             threads: None,
             stop: None,
@@ -117,7 +123,11 @@ impl Default for ValidateOptions {
 }
 
 impl ValidateOptions {
-    setters!(monte_carlo: usize, seed: u64, distribution: Uncertainty, errors: bool, threads: usize);
+    setters!(monte_carlo: usize, seed: u64, distribution: Uncertainty, errors: bool, saturate: bool, threads: usize);
     setters!(stop: Arc<AtomicBool>, cancel: Arc<AtomicBool>, deadline: Instant);
     list_setters!(scenarios: Scenario, cascades: Cascade, show: String);
+
+    pub(crate) fn cutoff(&self) -> Cutoff {
+        Cutoff { deadline: self.deadline, flags: [self.cancel.clone(), self.stop.clone()] }
+    }
 }

@@ -9,7 +9,9 @@ mod language;
 mod optimum;
 mod papers;
 mod simulation;
+mod starts;
 mod validation;
+mod verdicts;
 
 use selfopt_loss::{EvaluateOptions, evaluate};
 use selfopt_plant::{Linearization, LinearizeOptions, Plant, PlantError, Structure};

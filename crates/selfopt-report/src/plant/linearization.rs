@@ -7,7 +7,7 @@ use selfopt_loss::Model;
 use selfopt_plant::{ActiveConstraint, Linearization};
 use serde_json::{Value, json};
 
-use super::{matrix, pairs, precise};
+use super::{matrix, pairs, precise, verdicts};
 use crate::Render;
 use crate::csv::Csv;
 use crate::equations::wrapped;
@@ -65,6 +65,8 @@ impl Render for Linearization {
             "free_inputs": model.inputs(),
             "units": Value::from_iter(self.plant().units()),
             "descriptions": Value::from_iter(self.plant().descriptions()),
+            "open_loop_stable": self.open_loop_stable,
+            "instability": verdicts::instability(self.instability),
             "warnings": self.warnings,
             "disturbances": model.disturbances(),
             "measurements": data.measurements,

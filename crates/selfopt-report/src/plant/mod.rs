@@ -1,5 +1,6 @@
 //! The results of nonlinear plants.
 
+mod design;
 mod linearization;
 mod plot;
 mod ranking;
@@ -7,9 +8,11 @@ mod section;
 mod simulation;
 mod structure;
 mod validation;
+mod verdicts;
 
 use serde_json::Value;
 
+pub use self::design::{Candidate, Design};
 pub use self::plot::simulation_svg;
 pub use self::ranking::{Ranked, Ranking};
 pub use self::section::validation_section;

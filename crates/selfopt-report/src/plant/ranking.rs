@@ -5,7 +5,7 @@ use selfopt_parallel::SearchResult;
 use selfopt_plant::Validation;
 use serde_json::{Value, json};
 
-use super::{joined, validation};
+use super::{joined, validation, verdicts};
 use crate::csv::Csv;
 use crate::format::JSON_VERSION;
 use crate::table::{Align, Table};
@@ -18,7 +18,7 @@ use crate::{Render, equations};
 pub struct Ranking {
     /// The search that found them.
     pub search: SearchResult,
-    /// Best first: by fewer infeasible scenarios, and then by less mean loss.
+    /// Best first: as [`Validation::compare`] orders them.
     pub results: Vec<Ranked>,
 }
 
@@ -32,6 +32,10 @@ pub struct Ranked {
     pub selection: Selection,
     /// Its losses on the nonlinear plant.
     pub validation: Validation,
+    /// Whether the random draws cannot tell it from the best subset; false for that one itself.
+    pub tied_with_best: bool,
+    /// Whether they cannot tell it from the one ranked next.
+    pub tied_with_next: bool,
 }
 
 impl Ranking {
@@ -43,10 +47,25 @@ impl Ranking {
                 local_rank,
                 selection: selection.clone(),
                 validation,
+                tied_with_best: false,
+                tied_with_next: false,
             })
             .collect();
         results.sort_by(|a, b| a.validation.compare(&b.validation));
+        for k in 1..results.len() {
+            results[k].tied_with_best = results[k].validation.ties_with(&results[0].validation);
+            results[k - 1].tied_with_next = results[k].validation.ties_with(&results[k - 1].validation);
+        }
         Self { search, results }
+    }
+
+    /// The sentence on the subsets that may be the best as well.
+    fn ties(&self) -> Option<String> {
+        let tied = (1_usize..).zip(&self.results).filter(|(_, ranked)| ranked.tied_with_best);
+        let ranks: Vec<String> = tied.map(|(rank, _)| rank.to_string()).collect();
+        let draws = counted(self.results.first()?.validation.draws as u64, "draw");
+        let which = if ranks.len() == 1 { "rank" } else { "ranks" };
+        (!ranks.is_empty()).then(|| format!("With {draws}, {which} {} cannot be told apart from rank 1.", list(&ranks)))
     }
 
     /// Whether a deadline or a cancellation cut any scenario.
@@ -58,12 +77,19 @@ impl Ranking {
 impl Render for Ranking {
     fn notes(&self, _: &Model) -> Vec<String> {
         let unproved = "The search stopped early, so these subsets are not proved to be the best by the local model.";
-        let partial = "Subsets with fewer infeasible scenarios rank first. Each one's losses cover its feasible \
-                       scenarios only; --subset shows why the others fail, and --cascade protects a limit.";
-        let any_infeasible = self.results.iter().any(|ranked| ranked.validation.infeasible > 0);
-        let notes = [self.search.status.stopped_early().then_some(unproved), any_infeasible.then_some(partial)];
-        let cut = self.results.iter().find_map(|ranked| validation::cut(&ranked.validation));
-        notes.into_iter().flatten().map(str::to_owned).chain(cut).collect()
+        let partial = "Each subset's losses cover its feasible scenarios only, and every 2% of infeasible ones counts as \
+                       twice the loss. --subset shows why they fail, and --cascade protects a limit.";
+        let validations = || self.results.iter().map(|ranked| &ranked.validation);
+        let total = |of: fn(&Validation) -> usize| validations().map(of).sum::<usize>();
+        let notes = [
+            self.search.status.stopped_early().then(|| unproved.to_owned()),
+            validations().find_map(verdicts::cut),
+            (total(|own| own.infeasible) > 0).then(|| partial.to_owned()),
+            verdicts::unsolved(total(|own| own.unsolved), total(|own| own.scenarios.len())),
+            self.ties(),
+            validations().find_map(|own| verdicts::unstable(own.instability)),
+        ];
+        notes.into_iter().flatten().collect()
     }
 
     fn table(&self, model: &Model) -> String {
@@ -74,10 +100,20 @@ impl Render for Ranking {
         };
         let headings = ["rank", "mean loss", "largest loss", "infeasible", "local mean", "local rank", &local];
         let headings = headings.into_iter().map(|heading| (heading, Align::Right));
+        let any_tie = self.results.iter().any(|ranked| ranked.tied_with_next);
         let mut table = Table::new(headings.chain([("measurements", Align::Left)]));
-        for (rank, Ranked { local_rank, selection, validation }) in (1_usize..).zip(&self.results) {
+        for (rank, Ranked { local_rank, selection, validation, tied_with_next, .. }) in (1_usize..).zip(&self.results) {
             table.row([
-                rank.to_string(),
+                format!(
+                    "{rank}{}",
+                    if *tied_with_next {
+                        "~"
+                    } else if any_tie {
+                        " "
+                    } else {
+                        ""
+                    }
+                ),
                 number(validation.mean_loss),
                 number(validation.max_loss),
                 count(validation.infeasible as u64),
@@ -94,21 +130,26 @@ impl Render for Ranking {
             counted(best.validation.scenarios.len() as u64, "scenario"),
         );
         text += "\nThe local mean is what the local model predicts for the same scenarios.\n";
+        text.extend(any_tie.then_some("A ~ marks a subset that these draws cannot tell from the next.\n"));
+        text.extend(best.validation.saturate.then_some("An input that reaches its stop rests there.\n"));
+        text += &verdicts::back_off_table(&best.validation);
         text += &equations::section("Controlled variables of the best subset", model, &best.selection);
         if !best.validation.cascades.is_empty() {
-            text += &format!("  Cascade: {}\n", validation::cascades(&best.validation.cascades));
+            text += &format!("  Cascade: {}\n", verdicts::cascades(&best.validation.cascades));
         }
         text
     }
 
     fn json(&self, model: &Model) -> Value {
-        let entry = |Ranked { local_rank, selection, validation }: &Ranked| {
+        let entry = |Ranked { local_rank, selection, validation, tied_with_best, tied_with_next }: &Ranked| {
             let local = json!({
                 "measurements": selection.measurements,
                 "local_rank": local_rank,
                 "average_loss": selection.average_loss,
                 "worst_loss": selection.worst_loss,
                 "score": selection.score,
+                "tied_with_best": tied_with_best,
+                "tied_with_next": tied_with_next,
             });
             joined(local, validation::fields(model, validation))
         };
@@ -125,9 +166,9 @@ impl Render for Ranking {
 
     fn csv(&self, _: &Model) -> String {
         let headings = "rank measurements mean_loss max_loss std_loss scenarios infeasible mean_local_loss local_rank \
-                        average_loss worst_loss score";
+                        average_loss worst_loss score unsolved back_off_loss tied_with_best";
         let mut csv = Csv::new(headings.split(' '));
-        for (rank, Ranked { local_rank, selection, validation }) in (1_usize..).zip(&self.results) {
+        for (rank, Ranked { local_rank, selection, validation, tied_with_best, .. }) in (1_usize..).zip(&self.results) {
             csv.row([
                 rank.into(),
                 selection.measurements.join(", ").as_str().into(),
@@ -141,6 +182,9 @@ impl Render for Ranking {
                 selection.average_loss.into(),
                 selection.worst_loss.into(),
                 selection.score.into(),
+                validation.unsolved.into(),
+                validation.back_off_loss().into(),
+                (*tied_with_best).into(),
             ]);
         }
         csv.finish()

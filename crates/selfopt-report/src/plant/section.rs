@@ -1,9 +1,9 @@
 //! The validation, as a part of the HTML report.
 
 use selfopt_loss::Uncertainty;
-use selfopt_plant::{Linearization, ValidateOptions};
+use selfopt_plant::{BackOff, Linearization, ValidateOptions};
 
-use super::{Ranked, Ranking, precise, validation};
+use super::{Ranked, Ranking, precise, verdicts};
 use crate::pictures::Section;
 use crate::text::{count, counted, list, number};
 
@@ -22,35 +22,46 @@ pub fn validation_section(local: &Linearization, rankings: &[Ranking], options: 
     }
     let header = ["n", "Local rank", "Mean loss", "Local mean", "Largest loss", "Infeasible", "Measurements"];
     let ranked = || rankings.iter().flat_map(|ranking| &ranking.results);
-    let row = |Ranked { local_rank, selection, validation }: &Ranked| {
+    let row = |Ranked { local_rank, selection, validation, tied_with_best, .. }: &Ranked| {
         let losses = [validation.mean_loss, validation.mean_local_loss, validation.max_loss];
         let losses = losses.map(|loss| if loss.is_nan() { String::new() } else { number(loss) });
         let counts = [selection.measurements.len(), *local_rank].map(|count| count.to_string());
         counts
             .into_iter()
             .chain(losses)
-            .chain([validation.infeasible.to_string(), list(&selection.measurements)])
+            .chain([
+                validation.infeasible.to_string(),
+                list(&selection.measurements) + if *tied_with_best { " (tied)" } else { "" },
+            ])
             .collect()
     };
     section = section.paragraph(method(options));
-    if let Some(cut) = ranked().find_map(|ranked| validation::cut(&ranked.validation)) {
+    if let Some(cut) = ranked().find_map(|ranked| verdicts::cut(&ranked.validation)) {
         section = section.paragraph(format!("{cut} For the rest, allow more time or run selfopt validate."));
     }
     if ranked().any(|ranked| !ranked.validation.scenarios.is_empty()) {
         section = section.table(&header, ranked().map(row).collect());
     }
 
+    if let Some(best) = ranked().next().filter(|best| !best.validation.back_off.is_empty()) {
+        let cost = |one: &BackOff| {
+            format!("{} for {} (by {})", number(one.loss.unwrap_or(one.local_loss)), one.constraint, number(one.error))
+        };
+        let costs = list(&best.validation.back_off.iter().map(cost).collect::<Vec<_>>());
+        section = section.paragraph(format!("On top of these, backing off from an active constraint by its sensor’s error loses {costs}, under the first subset."));
+    }
+
     let causes = ranked().flat_map(|ranked| {
         let names = list(&ranked.selection.measurements);
-        validation::causes(&ranked.validation)
+        verdicts::causes(&ranked.validation)
             .into_iter()
             .map(move |(cause, times)| vec![count(times), cause, names.clone()])
     });
     match causes.collect::<Vec<_>>() {
         causes if causes.is_empty() => section,
         causes => section
-            .paragraph("Infeasible scenarios have no loss, so a subset’s figures cover its other scenarios only.")
-            .table(&["Scenarios", "Why infeasible", "Measurements"], causes),
+            .paragraph("Infeasible scenarios, and those that a solver gave up on, have no loss, so a subset’s figures cover its other scenarios only.")
+            .table(&["Scenarios", "Why they have no loss", "Measurements"], causes),
     }
 }
 
@@ -75,10 +86,11 @@ fn method(options: &ValidateOptions) -> String {
         [] => String::new(),
         names => format!(" A cascade keeps {} within limits.", list(names)),
     };
+    let stops = if options.saturate == Some(false) { "" } else { " An input that reaches its stop rests there." };
     format!(
         "The controlled variables are held at their setpoints for {}, and the cost is compared with the constrained \
-         optimum of each scenario.{cascades} The local mean is what the local model predicts for the same scenarios. \
-         Within a size, the best on the plant comes first.",
+         optimum of each scenario.{cascades}{stops} The local mean is what the local model predicts for the same scenarios. \
+         Within a size, the best on the plant comes first; one that the draws cannot tell from it is marked as tied.",
         scenarios.join(" and "),
     )
 }

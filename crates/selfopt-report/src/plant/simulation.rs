@@ -4,7 +4,7 @@ use selfopt_loss::Model;
 use selfopt_plant::{Excursion, Series, SeriesKind, Simulation};
 use serde_json::{Value, json};
 
-use super::{joined, pairs, precise, structure};
+use super::{joined, pairs, precise, structure, verdicts};
 use crate::Render;
 use crate::csv::Csv;
 use crate::format::JSON_VERSION;
@@ -26,10 +26,20 @@ impl Render for Simulation {
     fn notes(&self, _: &Model) -> Vec<String> {
         let disturbed = self.series.iter().any(|series| series.kind == SeriesKind::Disturbance && varies(series));
         let calm = "No disturbance changes in this run. Give one with --step or --random, or under [simulation].";
-        let unstable = "The closed loop is unstable at the optimum, so this cost says little about the controlled \
-                        variables. Lengthen response_time, or check the gains and their signs.";
-        let notes = [(!disturbed).then_some(calm), (self.stable == Some(false)).then_some(unstable)];
-        notes.into_iter().flatten().map(str::to_owned).collect()
+        let advice = match self.instability {
+            Some(instability) => {
+                format!("Besides, {instability}. No response_time helps: add such a loop, with a gain.")
+            }
+            None => "Lengthen response_time, or check the gains and their signs.".to_owned(),
+        };
+        let unstable =
+            "The closed loop is unstable at the optimum, so this cost says little about the controlled variables.";
+        let stability = match self.stable {
+            Some(false) => Some(format!("{unstable} {advice}")),
+            Some(true) => None,
+            None => verdicts::unstable(self.instability),
+        };
+        (!disturbed).then(|| calm.to_owned()).into_iter().chain(stability).collect()
     }
 
     fn table(&self, model: &Model) -> String {
@@ -58,7 +68,7 @@ impl Render for Simulation {
             text += &format!("\nThe loop {} was at a limit for {} of the time.", plain(name), percent(*share));
         }
         text.extend((!self.saturated.is_empty()).then_some('\n'));
-        text + &structure::section("Controlled variables", model, &self.structure)
+        text + &structure::section("Controlled variables", model, &self.structure, &self.setpoints)
     }
 
     fn json(&self, _: &Model) -> Value {
@@ -69,12 +79,13 @@ impl Render for Simulation {
             "total_cost": self.total_cost,
             "mean_cost": self.mean_cost,
             "stable": self.stable,
+            "instability": verdicts::instability(self.instability),
             "excursions": self.excursions.iter().map(excursion).collect::<Value>(),
             "saturated": pairs(&self.saturated),
             "time": self.time,
             "series": self.series.iter().map(series).collect::<Value>(),
         });
-        joined(joined(json!({"format_version": JSON_VERSION}), structure::json(&self.structure)), run)
+        joined(joined(json!({"format_version": JSON_VERSION}), structure::json(&self.structure, &self.setpoints)), run)
     }
 
     fn csv(&self, _: &Model) -> String {

@@ -22,7 +22,9 @@ pub(super) fn name(structure: &Structure) -> String {
 }
 
 /// The controlled variables as equations; empty for the gradient.
-pub(super) fn section(heading: &str, model: &Model, structure: &Structure) -> String {
+pub(super) fn section(heading: &str, model: &Model, structure: &Structure, setpoints: &[f64]) -> String {
+    let moved = structure.model_at(model, setpoints);
+    let model = moved.as_ref().unwrap_or(model);
     let evaluation = structure.parts().and_then(|(names, h)| evaluate(model, names, &EvaluateOptions::new().h(h)).ok());
     evaluation.map(|evaluation| equations::section(heading, model, &evaluation.selection)).unwrap_or_default()
 }
@@ -31,8 +33,8 @@ pub(super) fn measurements(structure: &Structure) -> &[String] {
     structure.parts().map_or(&[], |(names, _)| names)
 }
 
-/// Both fields are `null` for the gradient.
-pub(super) fn json(structure: &Structure) -> Value {
+/// The first two fields are `null` for the gradient.
+pub(super) fn json(structure: &Structure, setpoints: &[f64]) -> Value {
     let (names, h) = structure.parts().unzip();
-    json!({"measurements": names, "H": h.map(matrix)})
+    json!({"measurements": names, "H": h.map(matrix), "setpoints": setpoints})
 }

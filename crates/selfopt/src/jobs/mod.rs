@@ -5,6 +5,7 @@
 #![allow(missing_docs, reason = "the fronts alone use these, and their fields are named for the options")]
 
 mod curve;
+mod design;
 mod ending;
 mod output;
 mod report;
@@ -16,6 +17,7 @@ mod structure;
 mod validate;
 
 pub use self::curve::{CurveJob, parse_criteria};
+pub use self::design::DesignJob;
 pub use self::ending::{Ending, Finished, JobError, Printable};
 pub use self::output::check_output;
 pub use self::report::{Report, ReportJob};

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use super::JobError;
-use crate::plant::{self, Linearization, Structure};
+use crate::plant::{self, Linearization, SavedDesign, Structure};
 use crate::{SearchOptions, SearchResult};
 
 /// A named structure, or else a search for one.
@@ -13,12 +13,27 @@ pub struct StructureChoice {
     pub h: Option<Array2<f64>>,
     /// The cost's reduced gradient, in place of measurements.
     pub gradient: bool,
+    /// In place of all those.
+    pub design: Option<SavedDesign>,
+    /// Values for `c1`, `c2`, ..., in place of their nominal ones or the design's.
+    pub setpoints: Vec<(String, f64)>,
     pub search: SearchOptions,
 }
 
 impl StructureChoice {
     /// `None` if it is left to a search.
     pub(crate) fn named(&self, local: &Linearization) -> Result<Option<Structure>, JobError> {
+        let named = self.without_setpoints(local)?;
+        if named.is_none() && !self.setpoints.is_empty() {
+            return Err(JobError::Usage("setpoint: it needs a subset, a design or the gradient to belong to".into()));
+        }
+        Ok(named.map(|named| self.setpoints.iter().fold(named, |named, (name, value)| named.setpoint(name, *value))))
+    }
+
+    fn without_setpoints(&self, local: &Linearization) -> Result<Option<Structure>, JobError> {
+        if let Some(design) = &self.design {
+            return Ok(Some(design.structure.clone()));
+        }
         let Some(subset) = &self.subset else { return Ok(self.gradient.then(Structure::gradient)) };
         local.model.indices(subset).map_err(|error| JobError::Usage(error.to_string()))?;
         Ok(Some(match &self.h {

@@ -58,7 +58,7 @@ impl ValidateJob {
         for choice in &self.scenarios {
             options.scenarios.push(choice.scenario(plant)?);
         }
-        Ok(options)
+        Ok(self.structure.design.iter().fold(options, |options, design| design.complete(options)))
     }
 }
 

@@ -1,10 +1,13 @@
 //! The commands for nonlinear plants.
 
+mod design;
 mod linearize;
 mod simulate;
 mod source;
 mod structure;
 mod validate;
+
+use std::path::Path;
 
 pub(crate) use self::source::PlantSettings;
 use crate::exit::{Exit, Failure};
@@ -13,6 +16,7 @@ use crate::exit::{Exit, Failure};
 pub(crate) enum PlantCommand {
     Linearize(linearize::Linearize),
     Validate(Box<validate::Validate>),
+    Design(Box<design::Design>),
     Simulate(Box<simulate::Simulate>),
 }
 
@@ -21,8 +25,16 @@ impl PlantCommand {
         match self {
             Self::Linearize(command) => command.run(),
             Self::Validate(command) => command.run(),
+            Self::Design(command) => command.run(),
             Self::Simulate(command) => command.run(),
         }
+    }
+}
+
+fn check_extension(path: Option<&Path>, extension: &str) -> Result<(), Failure> {
+    match path.filter(|path| !path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))) {
+        Some(path) => Err(Failure::usage(format!("{}: expected a name that ends in .{extension}", path.display()))),
+        None => Ok(()),
     }
 }
 

@@ -84,10 +84,7 @@ impl Simulate {
     pub(crate) fn run(self) -> Result<Exit, Failure> {
         for (path, extension) in [(&self.plot, "svg"), (&self.o, "csv")] {
             self.plant.check_output(path.as_deref())?;
-            let fits = |path: &&PathBuf| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension));
-            if let Some(path) = path.as_ref().filter(|path| !fits(path)) {
-                return Err(Failure::usage(format!("{}: expected a name that ends in .{extension}", path.display())));
-            }
+            super::check_extension(path.as_deref(), extension)?;
         }
         let local = self.plant.linearize(false)?;
         let watch = Watch::start();

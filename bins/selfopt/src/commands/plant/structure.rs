@@ -1,8 +1,12 @@
 //! What to hold constant.
 
+use std::path::PathBuf;
+
 use selfopt::Model;
 use selfopt::internal::jobs::StructureChoice;
+use selfopt::plant::load_design;
 
+use super::assignment;
 use crate::args::{CriterionArgs, SearchArgs, names, read_matrix};
 use crate::exit::Failure;
 use crate::progress::Watch;
@@ -27,6 +31,15 @@ pub(super) struct StructureArgs {
     #[arg(long, conflicts_with_all = OF_A_SEARCH, conflicts_with_all = ["subset", "combination", "h"])]
     gradient: bool,
 
+    /// Hold what `selfopt design` wrote, with its setpoints
+    #[arg(long, value_name = "DESIGN.json", conflicts_with_all = OF_A_SEARCH)]
+    #[arg(conflicts_with_all = ["subset", "combination", "h", "gradient"])]
+    design: Option<PathBuf>,
+
+    /// Hold a row of H y at this value, in place of its nominal one; may be repeated
+    #[arg(long, value_name = "c1=VALUE", value_delimiter = ',', value_parser = assignment)]
+    setpoint: Vec<(String, f64)>,
+
     #[command(flatten)]
     question: CriterionArgs,
 
@@ -40,6 +53,8 @@ impl StructureArgs {
             subset: (!self.subset.is_empty()).then(|| names(&self.subset, model.measurements())),
             h: self.h.as_ref().map(|h| read_matrix("H", h)).transpose()?,
             gradient: self.gradient,
+            design: self.design.as_ref().map(load_design).transpose()?,
+            setpoints: self.setpoint.clone(),
             search: self.question.apply(self.search.options(model)).monitor(watch.monitor()),
         })
     }

@@ -19,6 +19,7 @@ Examples:
   selfopt validate evaporator.toml --subset F3,F200
   selfopt validate evaporator.toml --subset F2,F100,F200 --cascade P2 --monte-carlo 1000 --seed 1
   selfopt validate evaporator.toml --gradient --scenario X1=4.9,T1=45 --show P2
+  selfopt validate evaporator.toml --design design.json --monte-carlo 4000 --seed 1
   selfopt validate evaporator.toml -n 4 --top 5 --cascade P2 --monte-carlo 1000";
 
 /// Hold the controlled variables on a nonlinear plant, and compare the cost with the true optimum
@@ -33,12 +34,20 @@ pub(crate) struct Validate {
 
     /// How many of the search's best subsets to rank on the plant
     #[arg(long, value_name = "K", default_value_t = ValidateJob::TOP, allow_negative_numbers = true)]
-    #[arg(conflicts_with_all = ["subset", "gradient"])]
+    #[arg(conflicts_with_all = ["subset", "gradient", "design"])]
     top: usize,
 
     /// Keep a limit by letting a controlled variable give way: P2, or P2=c1 to say which
     #[arg(long, value_name = "LIMIT", value_delimiter = ',')]
     cascade: Vec<String>,
+
+    /// Let an input rest at its min or max while the controlled variables give way [default for rankings and designs]
+    #[arg(long)]
+    saturate: bool,
+
+    /// Count an input that passes its min or max as infeasible [default for --subset and --gradient]
+    #[arg(long, conflicts_with = "saturate")]
+    no_saturate: bool,
 
     /// Draw this many scenarios at random
     #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = "Scenarios")]
@@ -84,6 +93,7 @@ impl Validate {
             .show(names(&self.show, local.model.measurements()))
             .cancel(watch.stop_flag());
         options.monte_carlo = self.monte_carlo;
+        options.saturate = (self.saturate || self.no_saturate).then_some(self.saturate);
         let job = ValidateJob {
             structure: self.structure.choice(&local.model, &watch)?,
             top: self.top,

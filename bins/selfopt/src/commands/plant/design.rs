@@ -1,0 +1,96 @@
+//! `selfopt design`.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use selfopt::internal::jobs::DesignJob;
+use selfopt::plant::DesignOptions;
+use selfopt::{Format, Render};
+
+use super::source::PlantArgs;
+use crate::args::SearchArgs;
+use crate::exit::{Exit, Failure};
+use crate::output::{self, OutputArgs};
+use crate::progress::Watch;
+
+const EXAMPLES: &str = "\
+It re-optimises at sampled disturbances, searches for the best subsets over those optima, tunes their H and
+setpoints on the plant, and compares the best with the local winner on fresh draws.
+
+Examples:
+  selfopt generate recycle -o recycle.toml
+  selfopt design recycle.toml -n 3 -o design.json
+  selfopt simulate recycle.toml --design design.json";
+
+/// Choose and tune the controlled variables of a nonlinear plant for the whole range of its disturbances
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES, mut_arg("uncertainty", |arg| arg.hide(true)), mut_arg("combination", |arg| arg.hide(true)))]
+#[command(mut_arg("time_limit", |arg| arg.help("Stop after this long, with the best design so far")))]
+pub(crate) struct Design {
+    #[command(flatten)]
+    plant: PlantArgs,
+
+    /// How many measurements to choose [default: as many as there are free inputs]
+    #[arg(short, long = "size", alias = "n", value_name = "N", allow_negative_numbers = true)]
+    n: Option<usize>,
+
+    /// At how many disturbances to re-optimise and tune
+    #[arg(long, value_name = "N", default_value_t = DesignOptions::default().samples, allow_negative_numbers = true)]
+    samples: usize,
+
+    /// How many of the search's best subsets to tune
+    #[arg(long, value_name = "K", default_value_t = DesignOptions::default().top, allow_negative_numbers = true)]
+    top: usize,
+
+    /// How many fresh draws to judge the design on
+    #[arg(long, value_name = "N", default_value_t = DesignOptions::default().monte_carlo, allow_negative_numbers = true)]
+    monte_carlo: usize,
+
+    /// The same seed gives the same design, for any number of threads
+    #[arg(long, value_name = "S", default_value_t = 0, allow_negative_numbers = true)]
+    seed: u64,
+
+    /// Keep a limit by letting the controlled variables give way [default: as the plant's loops do]
+    #[arg(long, value_name = "LIMIT", value_delimiter = ',')]
+    cascade: Option<Vec<String>>,
+
+    #[command(flatten)]
+    search: SearchArgs,
+
+    /// The file to write, for validate and simulate; - prints it in place of the result
+    #[arg(short, long = "output", value_name = "DESIGN.json", help_heading = "Output")]
+    o: Option<PathBuf>,
+
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+impl Design {
+    pub(crate) fn run(mut self) -> Result<Exit, Failure> {
+        if self.o.take_if(|path| path == Path::new("-")).is_some() {
+            self.output.format = Format::Json;
+        }
+        self.plant.check_output(self.o.as_deref())?;
+        super::check_extension(self.o.as_deref(), "json")?;
+        let local = self.plant.linearize(false)?;
+        let watch = Arc::new(Watch::start());
+        let mut search = self.search.options(&local.model).monitor(watch.monitor());
+        search.n = self.n;
+        let shown = watch.clone();
+        let mut options = DesignOptions::default()
+            .samples(self.samples)
+            .top(self.top)
+            .monte_carlo(self.monte_carlo)
+            .seed(self.seed)
+            .cancel(watch.stop_flag())
+            .on_progress(move |now| shown.show(now.share, || now.stage.clone()));
+        options.cascades = self.cascade.map(|limits| limits.iter().map(|limit| limit.as_str().into()).collect());
+        let finished = DesignJob { search, options }.run(&local)?;
+        drop(watch);
+        self.output.show(&finished.result, &local.model)?;
+        if let Some(path) = &self.o {
+            output::write_file(path, finished.result.render(&local.model, Format::Json))?;
+        }
+        Exit::after(finished.ending)
+    }
+}

@@ -1,0 +1,65 @@
+//! The optimum at each of many disturbances.
+
+use ndarray::{Array1, Array2, Axis};
+
+use super::spread;
+use crate::cutoff::on_threads;
+use crate::numerics::principal_columns;
+use crate::{Linearization, PlantError, ValidateOptions};
+
+/// Optima over the range of the disturbances.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Samples {
+    /// A row for each optimum, with the value of each candidate measurement there.
+    pub readings: Array2<f64>,
+    /// The number of samples that gave no optimum with finite readings.
+    pub failed: usize,
+    /// The number that the deadline or a cancellation cut.
+    pub skipped: usize,
+    /// A column for each disturbance, with its share of its range at each optimum.
+    pub(super) shares: Vec<Vec<f64>>,
+    pub(super) least_costs: Vec<f64>,
+}
+
+impl Samples {
+    /// The readings' mean, and at most `most` columns `C` whose `C C'` is their covariance, but for what is
+    /// negligible beside the sensors' `errors`. `None` without samples.
+    pub fn moments(&self, errors: &Array1<f64>, most: usize) -> Option<(Array1<f64>, Array2<f64>)> {
+        const NEGLIGIBLE: f64 = 1e-3;
+        let mean = self.readings.mean_axis(Axis(0))?;
+        let deviations = (&self.readings - &mean) / (self.readings.nrows() as f64).sqrt();
+        // A sensor without error is still no better than the optimiser's digits.
+        let floors = deviations.map_axis(Axis(0), |column| 1e-5 * column.dot(&column).sqrt()) + 1e-9 * mean.abs();
+        let scales: Array1<f64> =
+            floors.iter().zip(errors).map(|(floor, error)| floor.max(*error).max(1e-100)).collect();
+        let columns = principal_columns(&(deviations / &scales).reversed_axes(), NEGLIGIBLE, most)?;
+        Some((mean, columns * scales.insert_axis(Axis(1))))
+    }
+}
+
+impl Linearization {
+    /// Re-optimises at `count` points spread over the disturbances' ranges. Of `options` it takes the seed, the
+    /// threads and what ends the work.
+    #[doc(hidden)]
+    pub fn sample_optima(&self, count: usize, options: &ValidateOptions) -> Result<Samples, PlantError> {
+        let (plant, outline, cutoff) = (self.steady(), self.steady().outline(), options.cutoff());
+        let shares = spread::columns(count, outline.disturbances.len(), &[], options.seed);
+        let candidates: Vec<_> = outline.candidates.iter().map(|(quantity, _)| *quantity).collect();
+        let sample = |k: usize| {
+            let best =
+                plant.optimum(&outline.disturbances_at(shares.iter().map(|column| column[k])), None, &cutoff).ok()?;
+            let readings = plant.values(&best, &candidates);
+            readings.iter().all(|value| value.is_finite()).then_some((k, best.cost, readings))
+        };
+        let done = on_threads(options.threads, || cutoff.in_order(count, sample))?;
+        let found: Vec<&(usize, f64, Vec<f64>)> = done.iter().flatten().collect();
+        Ok(Samples {
+            readings: Array2::from_shape_fn((found.len(), candidates.len()), |(k, i)| found[k].2[i]),
+            failed: done.len() - found.len(),
+            skipped: count - done.len(),
+            shares: shares.iter().map(|column| found.iter().map(|(k, ..)| column[*k]).collect()).collect(),
+            least_costs: found.iter().map(|(_, cost, _)| *cost).collect(),
+        })
+    }
+}

@@ -1,0 +1,58 @@
+//! What validation and design ask of a plant: steady states, and nothing of how they are found.
+//!
+//! The expression graph is one implementation. Cascades, saturation, verdicts and tuning are written against the trait.
+
+mod equations;
+mod holding;
+mod outline;
+
+pub(crate) use self::outline::{HeldConstraint, Outline, OutlinedLimit};
+use crate::control::{Control, Situation};
+use crate::cutoff::Cutoff;
+use crate::steady::Failure;
+
+pub(crate) trait SteadyPlant: Sync {
+    fn outline(&self) -> &Outline;
+
+    /// The constrained optimum at these disturbances, sought from `near` or else from the nominal optimum.
+    fn optimum(&self, disturbances: &[f64], near: Option<&Steady>, cutoff: &Cutoff) -> Result<Steady, Failure>;
+
+    /// The steady state that meets `demand`, if one is found close to `guess`.
+    fn settle(&self, demand: &Demand<'_>, guess: &Steady, cutoff: &Cutoff) -> Option<Steady>;
+
+    /// For each controlled variable, the derivative of all of `state`, which meets `demand`, in its target.
+    fn responses(&self, demand: &Demand<'_>, state: &Steady) -> Option<Vec<Steady>>;
+
+    /// A measurement, or anything else with the name; or why there is none.
+    fn quantity(&self, name: &str) -> Result<Quantity, String>;
+
+    fn values(&self, state: &Steady, quantities: &[Quantity]) -> Vec<f64>;
+
+    /// The cost's gradient in the free inputs; empty if there is none.
+    fn gradient(&self, state: &Steady) -> Vec<f64>;
+}
+
+/// Something with a value at each steady state. Only the plant knows what the number stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Quantity(pub usize);
+
+#[derive(Debug, Clone)]
+pub(crate) struct Steady {
+    /// The plant's own coordinates. Others only measure and extrapolate them.
+    pub point: Vec<f64>,
+    pub cost: f64,
+    /// For each limit, by how much it is broken; negative within it.
+    pub excesses: Vec<f64>,
+    /// For each guard that holds, how far the controlled variables have given way.
+    pub retreats: Vec<f64>,
+}
+
+/// As many conditions as the plant has inputs.
+pub(crate) struct Demand<'a> {
+    pub control: &'a Control,
+    pub situation: &'a Situation,
+    /// The guards that hold, each with the excess at which it keeps its limit.
+    pub holding: Vec<(usize, f64)>,
+    /// Whether to spend more, since the quick way has failed.
+    pub careful: bool,
+}

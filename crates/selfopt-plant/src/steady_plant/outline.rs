@@ -1,0 +1,73 @@
+//! What is known of a plant at its nominal optimum, besides its local model.
+
+use ndarray::{Array1, Array2};
+
+use super::{Quantity, Steady};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Outline {
+    pub optimum: Steady,
+    /// The size of each coordinate of a point.
+    pub scales: Vec<f64>,
+    /// The size of each free input.
+    pub input_scales: Vec<f64>,
+    pub juu: Array2<f64>,
+    /// The inverse of `juu`.
+    pub compliance: Option<Array2<f64>>,
+    /// Each disturbance's nominal value, and its range.
+    pub disturbances: Vec<(f64, [f64; 2])>,
+    /// In the model's order, each with its nominal value.
+    pub candidates: Vec<(Quantity, f64)>,
+    pub limits: Vec<OutlinedLimit>,
+    pub held: Vec<HeldConstraint>,
+}
+
+/// One side of an inequality.
+#[derive(Debug, Clone)]
+pub(crate) struct OutlinedLimit {
+    /// The constraint's or the variable's name, and the expression that is limited.
+    pub names: [String; 2],
+    /// Such as `P2 >= 40`.
+    pub text: String,
+    pub quantity: Quantity,
+    /// The size of its terms.
+    pub size: f64,
+    /// How its excess rises with each free input.
+    pub slopes: Array1<f64>,
+    pub is_active: bool,
+    /// Whether it is an input's own `min` or `max`, which nothing can push it past.
+    pub is_stop: bool,
+}
+
+/// An equality, a level or an active limit, which a loop of its own holds at zero excess.
+#[derive(Debug, Clone)]
+pub(crate) struct HeldConstraint {
+    pub text: String,
+    /// `None` for an equality.
+    pub limit: Option<usize>,
+    /// The candidates that measure it.
+    pub sensors: Vec<usize>,
+    /// Its excess when such a sensor reads one unit too high.
+    pub excess_per_error: f64,
+    /// The rise in cost for each unit that its excess falls.
+    pub multiplier: f64,
+}
+
+impl Outline {
+    /// By this share of its size a limit may be passed through rounding.
+    pub const ROUNDING: f64 = 1e-9;
+
+    pub fn nominal_disturbances(&self) -> Vec<f64> {
+        self.disturbances.iter().map(|(nominal, _)| *nominal).collect()
+    }
+
+    /// The disturbances at these shares of their ranges, from -1 to 1.
+    pub fn disturbances_at(&self, shares: impl IntoIterator<Item = f64>) -> Vec<f64> {
+        let value = |((_, [low, high]), share): (&(f64, [f64; 2]), f64)| low + (high - low) * (share + 1.0) / 2.0;
+        self.disturbances.iter().zip(shares).map(value).collect()
+    }
+
+    pub fn is_broken(&self, limit: usize, state: &Steady) -> bool {
+        state.excesses[limit].is_nan() || state.excesses[limit] > Self::ROUNDING * self.limits[limit].size
+    }
+}

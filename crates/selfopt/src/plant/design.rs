@@ -1,0 +1,186 @@
+//! A structure for the whole range of the disturbances.
+//!
+//! With the covariance of the optimal measurements in place of `F Wd (F Wd)'`, the average loss covers the range,
+//! curvature included (Ye, Cao and Yuan's short cut), and the search can prove its best subsets. Those are then tuned
+//! on the plant itself, and the winner is judged on fresh draws.
+
+use std::ops::RangeInclusive;
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+use ndarray::{Array1, Axis};
+use selfopt_loss::MAX_INPUTS_AND_DISTURBANCES;
+use selfopt_plant::{MAX_SCENARIOS, Samples};
+
+use super::{Candidate, Design, DesignOptions, DesignProgress, Linearization, Structure, ValidateOptions, Validation};
+use crate::{
+    Combination, Criterion, Error, Model, ModelData, ModelError, SearchOptions, SearchResult, Selection, Uncertainty,
+};
+
+const SAMPLES: RangeInclusive<usize> = 10..=100_000;
+
+/// The most sampled readings, over all candidates.
+const MAX_READINGS: usize = 50_000_000;
+
+/// The most directions in which the samples' model lets the optimum move.
+const MAX_DIRECTIONS: usize = 100;
+
+/// The shares of the time limit by which the local search, the sampling, the second search and the tuning end.
+const STAGES: [f64; 4] = [0.15, 0.35, 0.5, 0.8];
+
+struct Designer<'a> {
+    local: &'a Linearization,
+    search: &'a SearchOptions,
+    options: &'a DesignOptions,
+    started: Instant,
+}
+
+/// Chooses `search.n` measurements, their `H` and their setpoints, for the least mean loss on the plant when the
+/// disturbances and errors are spread evenly over their ranges. Inputs rest at their stops.
+///
+/// It takes the constraints, the threads and the monitor of `search`, whose time limit covers all the work.
+///
+/// ```
+/// use selfopt::SearchOptions;
+/// use selfopt::plant::{self, DesignOptions, Example, Plant};
+///
+/// let local = Plant::parse(Example::ExchangerNetwork.text())?.linearize(&Default::default())?;
+/// let design = plant::design(&local, &SearchOptions::new().n(5), &DesignOptions::default().top(1))?;
+/// assert!(design.validation.mean_loss < 0.8 * design.local_winner.mean_loss);
+/// # Ok::<(), selfopt::Error>(())
+/// ```
+pub fn design(local: &Linearization, search: &SearchOptions, options: &DesignOptions) -> Result<Design, Error> {
+    let designer = Designer { local, search, options, started: Instant::now() };
+    designer.check()?;
+    designer.report("searching the local model", 0.0, &[]);
+    let found = designer.search(&local.model, 1, STAGES[0])?;
+    let why = found.conflict.clone().unwrap_or_else(|| "the search stopped before it found a subset".to_owned());
+    let winner = found.best().ok_or_else(|| ModelError::new("design", why))?;
+    // So that a cascade that does not fit is refused before the work.
+    local.validate(&winner.into(), &designer.until(0.0).deadline(designer.started).monte_carlo(1))?;
+
+    designer.report("optimising at the samples", 0.05, &[]);
+    let samples = local.sample_optima(options.samples, &designer.until(STAGES[1]))?;
+    let mut stopped_early = found.status.stopped_early() || samples.skipped > 0;
+    let (mut sampled, mut candidates) = (None, Vec::new());
+    if let Some((model, mean)) = sampled_model(&local.model, &samples)? {
+        designer.report("searching the samples' model", 0.2, &[]);
+        let found = sampled.insert(designer.search(&model, options.top, STAGES[2])?);
+        candidates = designer.tune(starts(found, &mean, winner), &samples);
+        stopped_early |= found.status.stopped_early() || designer.is_past(STAGES[3]);
+    }
+
+    designer.report("trying fresh draws", 0.7, &candidates);
+    let structures = [winner.into()].into_iter().chain(candidates.first().map(|best| best.structure.clone()));
+    let mut fresh =
+        local.validate_all(&structures.collect::<Vec<_>>(), &designer.until(1.0).monte_carlo(options.monte_carlo))?;
+    let local_winner = fresh.remove(0);
+    let mut design = Design::new(fresh.pop().filter(|tuned| !is_worse(tuned, &local_winner)), local_winner);
+    (design.candidates, design.search) = (candidates, sampled);
+    (design.samples, design.failed_samples) = (samples.readings.nrows(), samples.failed);
+    design.stopped_early = stopped_early || design.validation.skipped > 0;
+    Ok(design)
+}
+
+/// A few draws, left by a time limit, count for less than the samples do.
+fn is_worse(tuned: &Validation, local_winner: &Validation) -> bool {
+    let unclear = tuned.skipped > 0 && (tuned.draws < *SAMPLES.start() || tuned.ties_with(local_winner));
+    !unclear && tuned.compare(local_winner).is_gt()
+}
+
+/// The search's subsets, each held at its mean optimal value, and the local winner if it is not among them.
+fn starts(found: &SearchResult, mean: &Array1<f64>, winner: &Selection) -> Vec<(Structure, Option<usize>)> {
+    let centred = |own: &Selection| Structure::from(own).setpoints(own.h.dot(&mean.select(Axis(0), &own.indices)));
+    let mut starts: Vec<_> = found.results.iter().map(centred).zip((1..).map(Some)).collect();
+    starts.extend(found.results.iter().all(|own| own.indices != winner.indices).then(|| (winner.into(), None)));
+    starts
+}
+
+/// The model whose average loss is the mean over the samples, and the mean optimal measurements. A measured
+/// disturbance is an ordinary sensor in it. `None` with too few samples.
+fn sampled_model(local: &Model, samples: &Samples) -> Result<Option<(Model, Array1<f64>)>, ModelError> {
+    let most = MAX_DIRECTIONS.min(MAX_INPUTS_AND_DISTURBANCES - local.nu());
+    let moments = samples.moments(&local.errors(), most).filter(|_| samples.readings.nrows() >= *SAMPLES.start());
+    let Some((mean, spread)) = moments else { return Ok(None) };
+    let names = local.measurements();
+    let named =
+        |(group, members): &(String, Vec<usize>)| (group.clone(), members.iter().map(|i| names[*i].clone()).collect());
+    let mut data = ModelData::default();
+    (data.gy, data.juu) = (Some(local.gy().to_owned()), local.data().juu.clone());
+    // The box gives each source a variance of a third.
+    (data.f, data.wd, data.wn) = (Some(spread), Some(3_f64.sqrt().into()), Some(local.errors().to_vec().into()));
+    (data.measurements, data.inputs) = (Some(names.to_vec()), Some(local.inputs().to_vec()));
+    (data.groups, data.cost) = (local.groups().iter().map(named).collect(), local.cost().map(|cost| cost.to_owned()));
+    Ok(Some((Model::new(data)?, mean)))
+}
+
+impl Designer<'_> {
+    fn check(&self) -> Result<(), ModelError> {
+        let DesignOptions { samples, monte_carlo, top, .. } = *self.options;
+        let most = (MAX_READINGS / self.local.model.ny()).min(*SAMPLES.end());
+        let counts = [
+            ("samples", samples, *SAMPLES.start()..=most),
+            ("monte_carlo", monte_carlo, 2..=MAX_SCENARIOS / 2),
+            ("top", top, 1..=1000),
+        ];
+        if let Some((key, found, range)) = counts.into_iter().find(|(_, found, range)| !range.contains(found)) {
+            return Err(ModelError::new(key, format!("found {found}; expected {} to {}", range.start(), range.end())));
+        }
+        let unfit = [
+            ("criterion", self.search.criterion != Criterion::Average),
+            ("combination", self.search.combination != Combination::Optimal),
+            ("uncertainty", self.search.uncertainty == Uncertainty::Normal),
+        ];
+        let problem = "a design tunes H for the least mean loss over even draws from the ranges; leave this out";
+        unfit.into_iter().find(|(_, unfit)| *unfit).map_or(Ok(()), |(key, _)| Err(ModelError::new(key, problem)))
+    }
+
+    /// When a stage has to end that may use this share of the time limit.
+    fn deadline(&self, share: f64) -> Option<Instant> {
+        let cancelled = self.options.cancel.as_ref().is_some_and(|cancel| cancel.load(Ordering::Relaxed));
+        match cancelled || self.search.monitor.is_interrupted() {
+            true => Some(self.started),
+            false => self.search.time_limit.and_then(|limit| self.started.checked_add(limit.mul_f64(share * 0.999))),
+        }
+    }
+
+    fn is_past(&self, share: f64) -> bool {
+        self.deadline(share).is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    fn until(&self, share: f64) -> ValidateOptions {
+        let cascades = self.options.cascades.clone().unwrap_or_else(|| self.local.plant().cascades());
+        let mut options = ValidateOptions::default().seed(self.options.seed).saturate(true).cascades(cascades);
+        (options.threads, options.deadline, options.cancel) =
+            (self.search.threads, self.deadline(share), self.options.cancel.clone());
+        options
+    }
+
+    fn search(&self, model: &Model, top: usize, share: f64) -> Result<SearchResult, Error> {
+        let mut options = self.search.clone().top(top).uncertainty(Uncertainty::Box);
+        options.time_limit = self.deadline(share).map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        Ok(crate::search(model, &options)?)
+    }
+
+    /// Best first.
+    fn tune(&self, starts: Vec<(Structure, Option<usize>)>, samples: &Samples) -> Vec<Candidate> {
+        let mut candidates = Vec::new();
+        for (k, (start, rank)) in starts.iter().enumerate() {
+            let stage = format!("tuning subset {} of {}", k + 1, starts.len());
+            self.report(&stage, 0.25 + 0.45 * k as f64 / starts.len() as f64, &candidates);
+            // A subset whose gain is too near singular to invert is no candidate.
+            if let Ok(Some(tuned)) = self.local.tune(start, samples, &self.until(STAGES[3])) {
+                candidates.push(Candidate::new(tuned, *rank));
+                candidates.sort_by(|a, b| a.tuned_loss.total_cmp(&b.tuned_loss));
+            }
+        }
+        candidates
+    }
+
+    fn report(&self, stage: &str, share: f64, candidates: &[Candidate]) {
+        if let Some(callback) = &self.options.on_progress {
+            let best = candidates.first().map_or(f64::INFINITY, |best| best.tuned_loss);
+            callback(&DesignProgress { stage: stage.to_owned(), share, best });
+        }
+    }
+}
