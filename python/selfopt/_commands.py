@@ -24,6 +24,7 @@ def search(
     criterion: str = "average",
     uncertainty: str = "ball",
     combination: str = "optimal",
+    rows: str = "decoupled",
     require: Names | None = None,
     exclude: Names | None = None,
     group: Mapping[str, Span] | None = None,
@@ -49,6 +50,7 @@ def search(
         criterion: `average` or `worst` loss, `msv` or `gradient`.
         uncertainty: `ball`, `box` or `normal`.
         combination: How `H` is chosen: `optimal`, `worst-case` or `nullspace`.
+        rows: How `H` is written: `decoupled`, a row for each input, or `sparse`, each with a sensor of its own.
         require: Measurements that every subset must hold, by name or by position from 0.
         exclude: Measurements that no subset may hold.
         group: How many members of the model's groups to choose: `{"flow": 2, "temperature": (1, 3)}`.
@@ -80,6 +82,7 @@ def curve(
     criterion: str | Iterable[str] | None = None,
     uncertainty: str = "ball",
     combination: str = "optimal",
+    rows: str = "decoupled",
     require: Names | None = None,
     exclude: Names | None = None,
     group: Mapping[str, Span] | None = None,
@@ -110,7 +113,13 @@ def curve(
 
 
 def evaluate(
-    model: ModelLike, subset: Names, *, uncertainty: str = "ball", combination: str | None = None, H: Any = None
+    model: ModelLike,
+    subset: Names,
+    *,
+    uncertainty: str = "ball",
+    combination: str | None = None,
+    H: Any = None,
+    rows: str | None = None,
 ) -> Evaluation:
     """One subset's losses and controlled variables, and where the loss comes from.
 
@@ -120,10 +129,11 @@ def evaluate(
         uncertainty: `ball`, `box` or `normal`.
         combination: How `H` is chosen: `optimal` (the default), `worst-case` or `nullspace`.
         H: Your own, with a row for each input and columns in the order of `subset`, or labelled.
+        rows: How `H` is written: `decoupled` or `sparse`. By default your own stays as it is.
     """
     model = as_model(model)
     subset = names("subset", subset, model._names[0]) or []
-    keywords = {"uncertainty": uncertainty, "combination": combination, "H": matrix(H, subset)}
+    keywords = {"uncertainty": uncertainty, "combination": combination, "H": matrix(H, subset), "rows": rows}
     refuse_together(keywords, "H", "combination")
     return Evaluation._of(_core.evaluate, model._native, subset, keywords)
 

@@ -28,7 +28,8 @@ class Model:
         Wd: The size of the disturbances: one number, a vector, or a matrix `W` for the covariance `W W'`.
         Wn: The size of the measurement errors, likewise. In both, "2%" is a share of the nominal value.
         **others: `measurements`, `inputs`, `disturbances`, `groups`, `cost`, `measured_disturbances`, `F`,
-            `optimal_d`, `optimal_y`, `nominal_y`, `nominal_d`, and the other spellings that files may use.
+            `optimal_d`, `optimal_y`, `Gz`, `Gzd`, `primary_variables`, `nominal_y`, `nominal_d`, `units`, and the
+            other spellings that files may use.
 
     Raises:
         ValueError: Naming the key at fault, and what was expected.
@@ -104,6 +105,8 @@ class Model:
     Gyd: Array | None = _given("Gyd")
     Juu: Array | None = _given("Juu")
     Jud: Array | None = _given("Jud")
+    Gz: Array | None = _given("Gz")
+    Gzd: Array | None = _given("Gzd")
     Wd: Array | float | None = _given("Wd")
     Wn: Array | float = _given("Wn")
     cost: Array | None = _given("cost")
@@ -118,6 +121,16 @@ class Model:
     @property
     def measured_disturbances(self) -> dict[str, float]:
         return dict(self._data["measured_disturbances"])
+
+    @property
+    def primary_variables(self) -> list[str]:
+        """The names of the rows of `Gz`, if the model has it."""
+        count = 0 if self.Gz is None else len(self.Gz)
+        return list(self._data["primary_variables"] or [f"z{row + 1}" for row in range(count)])
+
+    @property
+    def units(self) -> dict[str, str]:
+        return dict(self._data["units"])
 
     def to_dict(self) -> dict[str, Any]:
         """A copy of the keys that the model was given, for `Model(**keys)`."""

@@ -15,12 +15,16 @@ if TYPE_CHECKING:
 
 
 class ControlledVariable(Record):
-    """One row of `H`, split into the sensors' terms and the setpoint's feedforward terms."""
+    """One row of `H`, as the sensors' terms and the setpoint's feedforward terms, and the input that should hold it."""
 
     terms: dict[str, float]
     feedforward: dict[str, float]
     nominal_setpoint: float | None
     constant: float | None
+    main_sensor: str
+    input: str
+    gain: float
+    relative_gain: float
 
 
 class Selection(Record):
@@ -36,6 +40,9 @@ class Selection(Record):
     h_rounding: float | None
     H: Array
     controlled_variables: list[ControlledVariable]
+    estimator: Array | None
+    estimator_errors: Array | None
+    units: dict[str, str]
 
     def H_frame(self) -> pd.DataFrame:
         """`H` with a row for each controlled variable and a column for each measurement."""
@@ -90,6 +97,7 @@ class Curve(Result):
 
     _tabular = True
 
+    recommended_size: int | None
     sizes: list[SearchResult]
 
     def plot(self, ax: Axes | None = None) -> Axes:

@@ -17,6 +17,9 @@ ModelLike = Model | Linearization | Path
 _FAMILIES: dict[str, dict[str, Any]] = {
     "evaporator": {},
     "column": {"stages": 41},
+    "tube": {"ny": 200, "nu": 3, "nd": 3},
+    "plate": {"ny": 400, "nu": 3, "nd": 3},
+    "train": {"columns": 3, "stages": 41},
     "random": {"ny": 40, "nu": 3, "nd": 3},
     "ill-conditioned": {"ny": 40, "nu": 3, "nd": 3, "flaw": None},
     "twins": {"distinct": 15, "copies": 2, "nu": 3, "nd": 3},
@@ -54,19 +57,19 @@ def as_model(model: ModelLike) -> Model:
 def refuse_to_replace(source: object, *outputs: Path | None) -> None:
     """Refuses, before any work is done, to write over the file that the work starts from."""
     path = getattr(getattr(source, "model", source), "_path", source)
-    if isinstance(path, (str, os.PathLike)) and os.path.exists(path):
+    if isinstance(path, (str, os.PathLike)):
         for output in outputs:
-            if output is not None and os.path.exists(output) and os.path.samefile(path, output):
-                raise ValueError(f"{os.fspath(output)}: it is the input itself; expected another file to write")
+            if output is not None:
+                _core.check_output(path, output)
 
 
 def generate(family: str, *, seed: int = 0, prices: bool = False, sections: int = 0, **shape: Any) -> Model:
     """An example model, or a seeded test plant of any size.
 
     Args:
-        family: `evaporator`; `column` (stages); `random` (ny, nu, nd); `ill-conditioned` (ny, nu, nd, flaw);
-            or `twins` (distinct, copies, nu, nd). `williams-otto`, `recycle`, `exchanger-network` and `btx-column`
-            give a `Plant`.
+        family: `evaporator`; `column` (stages); `train` (columns, stages); `tube`, `plate` or `random` (ny, nu, nd);
+            `ill-conditioned` (ny, nu, nd, flaw); or `twins` (distinct, copies, nu, nd). `williams-otto`, `recycle`,
+            `exchanger-network` and `btx-column` give a `Plant`.
         seed: The seed of everything random.
         prices: Gives each sensor a random price from 1 to 10.
         sections: Splits the sensors, in order, into this many groups: section1, section2, ...

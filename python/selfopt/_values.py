@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _MAX_DEPTH = 4
 _MAX_NUMBERS = 32 << 20
-_LISTS = ("measurements", "inputs", "disturbances", "groups")
+_LISTS = ("measurements", "inputs", "disturbances", "primary_variables", "groups", "units")
 _WEIGHTS = ("wd", "md", "wn", "wny", "we", "me")
 
 
@@ -30,6 +30,8 @@ def array(numbers: Any) -> Array:
 
 def plain_entry(key: str, value: Any) -> Any:
     """What `plain` gives, or `("diagonal", vector)`, or `("cells", rows)` for a frame with text in it."""
+    if key.lower() == "units" and hasattr(value, "to_dict"):
+        value = value.to_dict()
     if key.lower() != "groups" and _is_unordered(value):
         return ValueError("found a set, whose order is arbitrary; expected a list")
     if hasattr(value, "tocoo") and _is_diagonal(value):

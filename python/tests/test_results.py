@@ -88,3 +88,15 @@ curve.to_frame()
     finished = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
     assert "<table" in finished.stdout
     assert finished.stderr.endswith("pip install pandas\n")
+
+
+def test_an_indirect_model_with_units_survives_a_pickle_and_has_an_estimator():
+    units = {"T": "K", "x": "mol%"}
+    model = selfopt.Model(measurements=["T", "F"], Gy=[2, 1], Gyd=[4, 0], Gz={"x": 3}, Gzd=6, Wd=1, Wn=0.1, units=units)
+    model = pickle.loads(pickle.dumps(model))
+    assert (model.primary_variables, model.units, model.Juu) == (["x"], units, None)
+    found = selfopt.search(model, n=1, rows="sparse")
+    best = found.results[0]
+    assert (best.estimator.tolist(), best.units) == ([[pytest.approx(1.5)]], {"T": "K"})
+    assert best.estimator_errors == pytest.approx([0.15]) and "x - x* = 1.5 (T - T*)" in str(found)
+    assert (best.controlled_variables[0].input, best.controlled_variables[0].gain) == ("u1", 2)

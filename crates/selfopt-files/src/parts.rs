@@ -14,6 +14,7 @@ pub(crate) enum Part<'a> {
     Names(&'a [String]),
     Groups(&'a [(String, Vec<String>)]),
     NamedNumbers(&'a [(String, f64)]),
+    NamedTexts(&'a [(String, String)]),
 }
 
 /// The keys that the model was given, in the order of a file. Those that become TOML tables come last.
@@ -25,6 +26,7 @@ pub(crate) fn parts(model: &Model) -> Vec<(Key, Part<'_>)> {
         (Key::Inputs, data.inputs.as_deref().map(Part::Names)),
         (Key::Disturbances, data.disturbances.as_deref().map(Part::Names)),
         (Key::Measurements, data.measurements.as_deref().map(Part::Names)),
+        (Key::PrimaryVariables, data.primary_variables.as_deref().map(Part::Names)),
         (Key::Gy, data.gy.as_ref().map(Part::Matrix)),
         (Key::Gyd, data.gyd.as_ref().map(Part::Matrix)),
         (Key::F, data.f.as_ref().map(Part::Matrix)),
@@ -32,6 +34,8 @@ pub(crate) fn parts(model: &Model) -> Vec<(Key, Part<'_>)> {
         (Key::OptimalY, data.optimal_y.as_ref().map(Part::Matrix)),
         (Key::Juu, data.juu.as_ref().map(Part::Matrix)),
         (Key::Jud, data.jud.as_ref().map(Part::Matrix)),
+        (Key::Gz, data.gz.as_ref().map(Part::Matrix)),
+        (Key::Gzd, data.gzd.as_ref().map(Part::Matrix)),
         (Key::Wd, data.wd.as_ref().map(weight)),
         (Key::Wn, data.wn.as_ref().map(weight)),
         (Key::Cost, data.cost.as_ref().map(Part::Vector)),
@@ -39,6 +43,7 @@ pub(crate) fn parts(model: &Model) -> Vec<(Key, Part<'_>)> {
         (Key::NominalD, data.nominal_d.as_ref().map(Part::Vector)),
         (Key::Groups, (!data.groups.is_empty()).then_some(Part::Groups(&data.groups))),
         (Key::MeasuredDisturbances, (!measured.is_empty()).then_some(Part::NamedNumbers(measured))),
+        (Key::Units, (!data.units.is_empty()).then_some(Part::NamedTexts(&data.units))),
     ];
     all.into_iter().filter_map(|(key, part)| Some((key, part?))).collect()
 }

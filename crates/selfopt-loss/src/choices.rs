@@ -1,4 +1,4 @@
-//! What to minimise, and how disturbances and errors are distributed.
+//! What to minimise, how disturbances and errors are distributed, and how `H` is written.
 
 /// Gives an enum of options its names on the command line, in JSON and in Python.
 #[doc(hidden)]
@@ -52,6 +52,20 @@ pub enum Criterion {
 }
 
 named_choices!(Criterion, "criterion", Average => "average", Worst => "worst", Msv => "msv", Gradient => "gradient");
+
+/// How the rows of `H` are written. Any invertible mix of them has the same losses.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[non_exhaustive]
+pub enum Rows {
+    /// Row `j` responds to input `j` alone, and its largest coefficient is 1.
+    #[default]
+    Decoupled,
+    /// Each row has a sensor of its own, whose coefficient is 1, and the `n - nu` sensors that all share.
+    /// Row `j` is the one that input `j` should hold.
+    Sparse,
+}
+
+named_choices!(Rows, "rows", Decoupled => "decoupled", Sparse => "sparse");
 
 /// The set that the scaled disturbances and errors are drawn from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]

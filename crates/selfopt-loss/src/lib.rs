@@ -3,6 +3,7 @@
 //! This crate knows nothing of searching or of files. Programs use it through the `selfopt` crate.
 
 mod arithmetic;
+mod background;
 mod choices;
 mod combination;
 mod controlled;
@@ -17,9 +18,9 @@ mod selection;
 #[cfg(feature = "lapack")]
 mod textbook;
 
-pub use choices::{Criterion, Uncertainty};
+pub use choices::{Criterion, Rows, Uncertainty};
 pub use combination::Combination;
-pub use controlled::ControlledVariable;
+pub use controlled::{ControlledVariable, Estimator};
 pub use error::ModelError;
 pub use evaluation::{EvaluateOptions, Evaluation, LossSource, SensorFailure, evaluate};
 pub use model::{MAX_INPUTS_AND_DISTURBANCES, MAX_MEASUREMENTS, Model, ModelBuilder, ModelData, Weight};

@@ -22,8 +22,10 @@ pub fn textbook_losses(model: &Model, indices: &[usize], uncertainty: Uncertaint
     let input_sizes = model.juu()?.diag().sqrt();
     let juu = &model.juu()? / &input_sizes / input_sizes.view().insert_axis(Axis(1));
     let gy = model.gy().select(Axis(0), indices) / &input_sizes;
-    let mut f = model.f().select(Axis(0), indices);
-    if let (Some(gyd), Some(jud), 1..) = (&model.data().gyd, &model.data().jud, model.nd()) {
+    let mut f = model.f_of(indices);
+    let data = model.data();
+    let jud = data.gz.as_ref().zip(data.gzd.as_ref()).map(|(gz, gzd)| gz.t().dot(gzd)).or(data.jud.clone());
+    if let (Some(gyd), Some(jud), 1..) = (&data.gyd, &jud, model.nd()) {
         let moves = gy.dot(&juu.inv().ok()?).dot(&(jud / &input_sizes.insert_axis(Axis(1))));
         for (row, &i) in indices.iter().enumerate().filter(|(_, i)| **i < gyd.nrows()) {
             f.row_mut(row).assign(&(&gyd.row(i) - &moves.row(row)));

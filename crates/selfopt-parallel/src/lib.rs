@@ -12,6 +12,7 @@ mod monitor;
 mod options;
 mod plain;
 mod pool;
+mod preparation;
 mod question;
 mod result;
 mod search;

@@ -6,7 +6,7 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use selfopt_loss::{Combination, Criterion, Model, Uncertainty};
+use selfopt_loss::{Combination, Criterion, Model, Rows, Uncertainty};
 use selfopt_search::{Constraints, InstructionSet, Method};
 use serde::{Deserialize, Serialize};
 
@@ -38,6 +38,9 @@ pub struct SearchOptions {
     /// How each subset's `H` is chosen; subsets are ranked by their loss under that `H`.
     #[serde(with = "plain::name")]
     pub combination: Combination,
+    /// How each subset's `H` is written.
+    #[serde(with = "plain::name")]
+    pub rows: Rows,
     /// Which bounds to use.
     #[serde(with = "plain::name")]
     pub method: Method,
@@ -74,6 +77,7 @@ impl Default for SearchOptions {
             criterion: Criterion::default(),
             uncertainty: Uncertainty::default(),
             combination: Combination::default(),
+            rows: Rows::default(),
             method: Method::default(),
             threads: None,
             time_limit: None,
@@ -105,7 +109,7 @@ impl SearchOptions {
 
     setters!(
         n: usize, top: usize, criterion: Criterion, uncertainty: Uncertainty, combination: Combination, method: Method, threads: usize,
-        time_limit: Duration, gap: f64, constraints: Constraints, monitor: Monitor,
+        time_limit: Duration, gap: f64, constraints: Constraints, monitor: Monitor, rows: Rows,
     );
 
     /// All that a saved search of these sizes and criteria depends on, as sorted settings such as `top 5`.
@@ -119,7 +123,7 @@ impl SearchOptions {
             // The arguments stand for these.
             n: _, criterion: _,
             // These may change from run to run.
-            threads: _, time_limit: _, monitor: _, resume: _, instruction_set: _, hints: _,
+            rows: _, threads: _, time_limit: _, monitor: _, resume: _, instruction_set: _, hints: _,
         } = self;
         let mut words = vec![
             match (sizes.start(), sizes.end()) {

@@ -73,7 +73,7 @@ impl<'a> Question<'a> {
     }
 
     pub fn select(&self, subset: &[usize]) -> Option<Selection> {
-        Selection::with_combination(self.model, subset, self.options.uncertainty, self.options.combination)
+        Selection::with_rows(self.model, subset, self.options.uncertainty, self.options.combination, self.options.rows)
     }
 
     /// The subset's loss under the chosen combination, in the design's units.

@@ -7,6 +7,7 @@ use selfopt_loss::Combination;
 use selfopt_search::{Feasibility, Incumbents, Judge, LocalSearch, Method, Problem, Rescore, Subtree};
 
 use crate::driver::Driver;
+use crate::preparation;
 use crate::question::Question;
 use crate::result::relative_gap;
 use crate::{Progress, SearchOptions, SearchResult, SearchState, Status};
@@ -45,7 +46,8 @@ pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> S
         || options.monitor.is_interrupted() || options.time_limit.is_some_and(|limit| started.elapsed() >= limit);
 
     // Not every method tracks a bound, but no subset beats all the sensors together.
-    let floor = LazyCell::new(|| problem.floor() * (1.0 - 1e-9));
+    let is_prepared = preparation::wait(question, &problem, started);
+    let floor = LazyCell::new(|| if is_prepared { problem.floor() * (1.0 - 1e-9) } else { 0.0 });
     let best = || incumbents.best().map_or(f64::INFINITY, |best| best.0);
     let proved = |open_bound: f64| {
         let set_aside = if options.method == Method::Exhaustive { f64::INFINITY } else { incumbents.cutoff() };
@@ -65,10 +67,14 @@ pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> S
         });
     };
 
-    let open = starting_point(question, &problem, &incumbents, &stop);
+    let open = match is_prepared || options.resume.is_some() {
+        true => starting_point(question, &problem, &incumbents, &stop),
+        false => preparation::guess(question, &problem, &incumbents),
+    };
     let driver =
         Driver { problem: &problem, incumbents: &incumbents, threads: options.threads, stop: &stop, earlier_nodes };
-    let (mut open, nodes) = if options.monitor.is_interrupted() { (open, 0) } else { driver.run(open, &report) };
+    let (mut open, nodes) =
+        if options.monitor.is_interrupted() || !is_prepared { (open, 0) } else { driver.run(open, &report) };
     open.retain(|subtree| options.method == Method::Exhaustive || subtree.bound < incumbents.cutoff());
 
     let ranked = incumbents.ranked();

@@ -51,6 +51,7 @@ pub fn evaluate(model: &PyModel, subset: Vec<String>, given: &Bound<'_, PyDict>)
     let options = EvaluateOptions::new()
         .with(keywords.choice("uncertainty")?, EvaluateOptions::uncertainty)
         .with(keywords.choice("combination")?, EvaluateOptions::combination)
+        .with(keywords.choice("rows")?, EvaluateOptions::rows)
         .with(keywords.matrix("H")?, EvaluateOptions::h);
     let evaluation = given.py().detach(|| selfopt::evaluate(&model.0, &subset, &options)).map_err(raise)?;
     Ok(Outcome::new(&model.0, Arc::new(evaluation)))

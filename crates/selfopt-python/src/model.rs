@@ -54,6 +54,11 @@ impl PyModel {
         for (key, matrix) in ["Gy", "Gyd", "Juu", "Jud", "F", "optimal_d", "optimal_y"].into_iter().zip(matrices) {
             table.set_item(key, matrix.as_ref().map(|matrix| matrix.to_pyarray(py)))?;
         }
+        for (key, matrix) in [("Gz", &data.gz), ("Gzd", &data.gzd)] {
+            table.set_item(key, matrix.as_ref().map(|matrix| matrix.to_pyarray(py)))?;
+        }
+        table.set_item("primary_variables", &data.primary_variables)?;
+        table.set_item("units", data.units.clone().into_py_dict(py)?)?;
         for (key, weight) in [("Wd", &data.wd), ("Wn", &data.wn)] {
             match weight {
                 Some(Weight::Scalar(value)) => table.set_item(key, value)?,
@@ -125,6 +130,9 @@ pub fn generate(family: &str, keywords: &Bound<'_, PyDict>) -> PyResult<PyModel>
         "evaporator" => Generator::evaporator(),
         "column" => Generator::column(size("stages")?),
         "random" => Generator::random(size("ny")?, size("nu")?, size("nd")?),
+        "tube" => Generator::tube(size("ny")?, size("nu")?, size("nd")?),
+        "plate" => Generator::plate(size("ny")?, size("nu")?, size("nd")?),
+        "train" => Generator::train(size("columns")?, size("stages")?),
         "twins" => Generator::twins(size("distinct")?, size("copies")?, size("nu")?, size("nd")?),
         "ill-conditioned" => {
             let flaws = keywords.choices("flaw")?.unwrap_or_default();

@@ -98,8 +98,11 @@ impl Rows {
     fn new(model: &Model, subset: &[usize]) -> Option<Self> {
         let (data, n, nu, nd) = (model.data(), subset.len(), model.nu(), model.nd());
         let own = model.ny() - data.measured_disturbances.len();
-        let gyd =
-            |i: usize, j: usize| data.gyd.as_ref().filter(|_| i < own).map_or(model.f()[[i, j]], |gyd| gyd[[i, j]]);
+        let gyd = |i: usize, j: usize| match (model.measured_disturbance(i), &data.gyd) {
+            (Some(disturbance), _) => f64::from(j == disturbance),
+            (None, Some(gyd)) => gyd[[i, j]],
+            (None, None) => model.f()[[i, j]],
+        };
         let given: Vec<Vec<f64>> = subset
             .iter()
             .map(|&i| model.gy().row(i).iter().copied().chain((0..nd).map(|j| gyd(i, j))).collect())
@@ -123,8 +126,13 @@ impl Rows {
             _ => Grid::of(n, 0, bits, |_, _| 0.0),
         };
         let (gy, hessian) = (Grid::of(n, nu, bits, |i, j| given[i][j]), model.juu()?);
-        let juu = Grid::of(nu, nu, bits, |i, j| hessian[[i, j]]);
-        let jud = Grid::of(nu, nd, bits, |i, j| data.jud.as_ref().map_or(0.0, |jud| jud[[i, j]]));
+        let mut juu = Grid::of(nu, nu, bits, |i, j| hessian[[i, j]]);
+        let mut jud = Grid::of(nu, nd, bits, |i, j| data.jud.as_ref().map_or(0.0, |jud| jud[[i, j]]));
+        if let Some(gz) = &data.gz {
+            let gzd = Grid::of(gz.nrows(), nd, bits, |i, j| data.gzd.as_ref().map_or(0.0, |gzd| gzd[[i, j]]));
+            let gz = Grid::of(gz.nrows(), nu, bits, |i, j| gz[[i, j]]);
+            (juu, jud) = (gz.transposed().times(&gz), gz.transposed().times(&gzd));
+        }
         let f = Grid::of(n, nd, bits, |i, j| given[i][nu + j]).minus(&gy.times(&juu.solve(&jud)?));
         let effects = f.times(&Grid::of(nd, nd, bits, |i, j| model.wd()[[i, j]]));
         let variance = |(&i, row): (&usize, &Vec<f64>)| match error(i) {

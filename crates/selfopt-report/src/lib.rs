@@ -10,6 +10,7 @@ pub mod format;
 mod json;
 pub mod pictures;
 pub mod plant;
+mod recommendation;
 mod render;
 #[doc(hidden)]
 pub mod table;
@@ -17,6 +18,9 @@ pub mod table;
 pub mod text;
 
 pub use format::Format;
+#[doc(hidden)]
+pub use recommendation::deciding_curve;
+pub use recommendation::recommended_size;
 pub use render::Render;
 #[doc(hidden)]
 pub use render::{CrossCheck, LapackCheck, LossTarget, search_fields, search_rows};

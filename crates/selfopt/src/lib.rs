@@ -27,7 +27,7 @@
 //! | to | use |
 //! |---|---|
 //! | get a model | [`Model::builder`], [`load`], [`Generator`], the [`plant`] module |
-//! | find the best subsets of one size, or of each | [`search`], [`curve`], [`curves`] |
+//! | find the best subsets of one size, or of each | [`search`], [`curve`], [`curves`], [`recommended_size`] |
 //! | find the fewest or cheapest sensors that meet a loss | [`meet_loss`] |
 //! | limit the choice | [`Constraints`] |
 //! | watch, stop or resume a search | [`Monitor`], [`Checkpoint`] |
@@ -55,15 +55,15 @@ pub use selfopt_files::{
 };
 pub use selfopt_generate::{Flaw, Generator};
 pub use selfopt_loss::{
-    Combination, ControlledVariable, Criterion, EvaluateOptions, Evaluation, LossSource, Model, ModelBuilder,
-    ModelData, ModelError, Selection, SensorFailure, Uncertainty, Weight, evaluate,
+    Combination, ControlledVariable, Criterion, Estimator, EvaluateOptions, Evaluation, LossSource, Model,
+    ModelBuilder, ModelData, ModelError, Rows, Selection, SensorFailure, Uncertainty, Weight, evaluate,
 };
 pub use selfopt_parallel::{
     Curve, Monitor, Progress, Recomputed, SearchError, SearchOptions, SearchResult, Status, Verification, curve,
     meet_loss, search, verify,
 };
 pub use selfopt_report::pictures::{HtmlReport, Section, curve_svg, labelled_curve_svg};
-pub use selfopt_report::{Format, Render};
+pub use selfopt_report::{Format, Render, recommended_size};
 pub use selfopt_search::{Constraints, Method};
 
 pub use crate::curves::curves;

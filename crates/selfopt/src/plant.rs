@@ -104,25 +104,29 @@ pub fn report_options(plant: &Plant) -> ValidateOptions {
 }
 
 /// The validation, for [`HtmlReport::section`](crate::HtmlReport::section). It covers the best three
-/// subsets of the ten smallest sizes of the first of `curves`, which must come from `local`'s model.
+/// subsets of the ten smallest sizes and of the [recommended](crate::recommended_size) one, by average loss or else
+/// from the first of `curves`. They must come from `local`'s model.
 pub fn validation_section(
     local: &Linearization,
     curves: &[Curve],
     options: &ValidateOptions,
 ) -> Result<Section, Error> {
-    Ok(validation_section_and_cut(local, curves, options)?.0)
+    Ok(validation_section_and_rankings(local, curves, options)?.0)
 }
 
-/// [`validation_section`], and whether the options' `deadline` or `cancel` cut it short. The section says so too.
-pub(crate) fn validation_section_and_cut(
+/// [`validation_section`], and what it shows.
+pub(crate) fn validation_section_and_rankings(
     local: &Linearization,
     curves: &[Curve],
     options: &ValidateOptions,
-) -> Result<(Section, bool), Error> {
+) -> Result<(Section, Vec<Ranking>), Error> {
     const SIZES: usize = 10;
     const SUBSETS: usize = 3;
-    let sizes = || curves.iter().take(1).flat_map(|curve| &curve.sizes).filter(|found| found.best().is_some());
-    let mut searches: Vec<SearchResult> = sizes().take(SIZES).cloned().collect();
+    let curve = selfopt_report::deciding_curve(curves);
+    let sizes = || curve.into_iter().flat_map(|curve| &curve.sizes).filter(|found| found.best().is_some());
+    let recommended = crate::recommended_size(&local.model, curves);
+    let later = sizes().skip(SIZES).filter(|found| Some(found.n) == recommended);
+    let mut searches: Vec<SearchResult> = sizes().take(SIZES).chain(later).cloned().collect();
     searches.iter_mut().for_each(|found| found.results.truncate(SUBSETS));
     let rankings = rerank_all(local, searches, options)?;
     let section = selfopt_report::plant::validation_section(local, &rankings, options);
@@ -130,5 +134,5 @@ pub(crate) fn validation_section_and_cut(
         Some(next) => section.paragraph(format!("For sizes from {0} up, run selfopt validate -n {0}.", next.n)),
         None => section,
     };
-    Ok((section, rankings.iter().any(Ranking::was_cut)))
+    Ok((section, rankings))
 }

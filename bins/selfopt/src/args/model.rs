@@ -7,6 +7,7 @@ use std::sync::mpsc;
 
 use clap::ValueHint;
 use selfopt::internal::files::{self, MAX_UNPACKED_BYTES};
+use selfopt::internal::jobs::check_output;
 use selfopt::plant::{Linearization, is_plant};
 use selfopt::{FileFormat, LoadOptions, Model};
 
@@ -89,12 +90,7 @@ impl ModelArgs {
         if output.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
             return Err(Failure::new(format!("{shown}: cannot write it: its folder does not exist")));
         }
-        match (output.canonicalize(), self.path.canonicalize()) {
-            (Ok(output), Ok(model)) if output == model && model.is_file() => {
-                Err(Failure::usage(format!("{shown}: it is the model itself; expected another file to write")))
-            }
-            _ => Ok(()),
-        }
+        Ok(check_output(&self.path, output, "model")?)
     }
 
     pub(crate) fn read(&self) -> Result<Source, Failure> {

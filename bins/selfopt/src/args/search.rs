@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use selfopt::{Combination, Criterion, Method, Model, SearchOptions, Uncertainty};
+use selfopt::{Combination, Criterion, Method, Model, Rows, SearchOptions, Uncertainty};
 
 use super::{ConstraintArgs, choice, seconds};
 
-/// How a subset's loss is defined.
+/// How a subset's loss is defined, and how its `H` is written.
 #[derive(Debug, clap::Args)]
 pub(crate) struct LossArgs {
     /// Whether the scaled disturbances and errors lie in the unit ball, each between -1 and 1, or are normal
@@ -16,6 +16,11 @@ pub(crate) struct LossArgs {
     /// How the measurements are combined into controlled variables, c = H y
     #[arg(long, default_value_t, value_parser = choice(Combination::ALL, Combination::as_str))]
     pub combination: Combination,
+
+    /// How to write H: each row responds to one input, or has a sensor of its own; the loss is the same [default:
+    /// decoupled]
+    #[arg(long, value_parser = choice(Rows::ALL, Rows::as_str), help_heading = "Output")]
+    pub rows: Option<Rows>,
 }
 
 /// One size and one criterion.
@@ -68,6 +73,7 @@ impl SearchArgs {
         let mut options = SearchOptions::new()
             .uncertainty(self.loss.uncertainty)
             .combination(self.loss.combination)
+            .rows(self.loss.rows.unwrap_or_default())
             .method(self.method)
             .gap(self.gap)
             .constraints(self.constraints.constraints(model));

@@ -40,6 +40,7 @@ impl Evaluate {
         let subset = names(&self.subset, model.measurements());
         model.indices(&subset).map_err(Failure::usage)?;
         let mut options = EvaluateOptions::new().uncertainty(self.loss.uncertainty).combination(self.loss.combination);
+        options.rows = self.loss.rows;
         options.h = self.h.map(|h| read_matrix("H", &h)).transpose()?;
         self.output.show(&selfopt::evaluate(&model, &subset, &options)?, &model)?;
         Ok(Exit::Done)

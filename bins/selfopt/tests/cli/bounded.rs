@@ -49,6 +49,18 @@ fn a_reports_time_limit_covers_the_validation() {
 }
 
 #[test]
+fn no_table_of_a_models_folder_is_written_over() {
+    let shell = Shell::new();
+    shell.ok("convert evaporator.toml -o tables/");
+    let before = shell.read("tables/Gy.csv");
+    for command in ["convert", "export", "report"] {
+        shell.refuses(&format!("{command} tables -o ./tables/Gy.csv"), 2, &["part of the model"]);
+    }
+    assert_eq!(shell.read("tables/Gy.csv"), before);
+    shell.ok("export tables -o tables/search.lp");
+}
+
+#[test]
 fn every_option_of_a_search_has_a_flag() {
     let mut options = json!(SearchOptions::new());
     let constraints = options.as_object_mut().unwrap().remove("constraints").unwrap();

@@ -18,3 +18,4 @@ mod shell;
 #[cfg(unix)]
 mod stopping;
 mod stress;
+mod usable;

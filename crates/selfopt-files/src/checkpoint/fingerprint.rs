@@ -42,7 +42,7 @@ impl Fingerprint {
     }
 }
 
-/// Nominal values are left out, since no search depends on them.
+/// Nominal values and units are left out, since no search depends on them.
 fn digest(model: &Model) -> String {
     let (data, mut hash) = (model.data(), Hash(Sha256::new()));
     for names in [model.measurements(), model.inputs(), model.disturbances()] {
@@ -57,6 +57,8 @@ fn digest(model: &Model) -> String {
         ("F", &data.f),
         ("optimal_d", &data.optimal_d),
         ("optimal_y", &data.optimal_y),
+        ("Gz", &data.gz),
+        ("Gzd", &data.gzd),
     ];
     for (key, matrix) in matrices {
         matrix.iter().for_each(|matrix| hash.array(key, matrix.view().into_dyn()));

@@ -80,7 +80,9 @@ fn is_optional(key: Key, candidates: &Candidates, origin: Origin) -> bool {
         _ if origin == Origin::Written || candidates[&key][0].is_mapped => false,
         Key::Cost => origin.is_workspace(),
         Key::F => has_other_source || (origin.is_workspace() && !is_exact),
-        Key::Gyd | Key::Jud => has_other_source && !(is_exact && SOURCES[0].iter().all(has)),
+        Key::Gyd | Key::Jud | Key::Gzd => {
+            has_other_source && !(is_exact && SOURCES[..2].iter().any(|source| source.iter().all(has)))
+        }
         Key::OptimalD | Key::OptimalY => has_other_source,
         _ => false,
     }

@@ -9,17 +9,19 @@ pub(crate) enum Dimension {
     Measurement,
     Input,
     Disturbance,
+    Primary,
     Point,
 }
 
 impl Dimension {
-    pub const ALL: [Self; 4] = [Self::Measurement, Self::Input, Self::Disturbance, Self::Point];
+    pub const ALL: [Self; 5] = [Self::Measurement, Self::Input, Self::Disturbance, Self::Primary, Self::Point];
 
     pub fn noun(self) -> &'static str {
         match self {
             Self::Measurement => "measurement",
             Self::Input => "input",
             Self::Disturbance => "disturbance",
+            Self::Primary => "primary variable",
             Self::Point => "point",
         }
     }
@@ -35,6 +37,7 @@ pub(crate) enum Kind {
     Names(Dimension),
     Groups,
     NamedNumbers,
+    NamedTexts,
     Version,
 }
 
@@ -70,6 +73,7 @@ keys! {
     Measurements: Names(Measurement), ["measurements"], "The names of the candidate measurements";
     Inputs: Names(Input), ["inputs"], "The names of the free inputs";
     Disturbances: Names(Disturbance), ["disturbances"], "The names of the disturbances";
+    PrimaryVariables: Names(Primary), ["primary_variables"], "The names of the primary variables";
     Gy: Matrix(Measurement, Input), ["Gy", "G", "G1", "Gu", "Gyu"], "The gain from each input (column) to each measurement (row)";
     Gyd: Matrix(Measurement, Disturbance), ["Gyd", "Gd", "Gd1", "Gdy"],
         "The gain from each disturbance (column) to each measurement (row)";
@@ -78,6 +82,9 @@ keys! {
     Juu: Matrix(Input, Input), ["Juu"], "The second derivative of the cost in the inputs";
     Jud: Matrix(Input, Disturbance), ["Jud"],
         "The second derivative of the cost in each input (row) and disturbance (column)";
+    Gz: Matrix(Primary, Input), ["Gz"], "The gain from each input (column) to each primary variable (row)";
+    Gzd: Matrix(Primary, Disturbance), ["Gzd"],
+        "The gain from each disturbance (column) to each primary variable (row)";
     OptimalD: Matrix(Point, Disturbance), ["optimal_d"], "The disturbances (columns) at each optimal point (row)";
     OptimalY: Matrix(Point, Measurement), ["optimal_y"], "The measurements (columns) at each optimal point (row)";
     Wd: Weight(Disturbance), ["Wd", "md"], "The size of each disturbance";
@@ -88,6 +95,7 @@ keys! {
     Groups: Groups, ["groups"], "Named sets of measurements";
     MeasuredDisturbances: NamedNumbers, ["measured_disturbances"],
         "Disturbances that can be measured, each with its error";
+    Units: NamedTexts, ["units"], "The units to print";
 }
 
 impl Key {
@@ -126,8 +134,13 @@ impl Key {
     }
 
     /// The key that `name` spells, in any letter case, and with spaces or hyphens for underscores.
+    /// Never `units`, since that word heads and labels so much else.
     pub fn spelt(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|key| key.spellings().iter().any(|spelling| same_spelling(spelling, name)))
+        Self::ALL
+            .iter()
+            .copied()
+            .filter(|key| *key != Self::Units)
+            .find(|key| key.spellings().iter().any(|spelling| same_spelling(spelling, name)))
     }
 
     /// The key that `name` is most likely a slip for, among those that are `open`.
@@ -137,6 +150,11 @@ impl Key {
         let close = |key: &Self| distance(*key) <= (key.name().len() / 4).max(1) && key.name().len() > 1;
         Self::ALL.iter().copied().filter(|key| open(*key)).filter(close).min_by_key(|key| distance(*key))
     }
+}
+
+/// Whether a value holds the units. No fault in reading one of that name may stop the model.
+pub(crate) fn spells_units(name: &str) -> bool {
+    same_spelling(name, Key::Units.name())
 }
 
 pub(crate) fn same_spelling(first: &str, second: &str) -> bool {

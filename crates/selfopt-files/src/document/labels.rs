@@ -34,6 +34,7 @@ pub(super) fn align(
         (Dimension::Measurement, Key::Measurements, &mut data.measurements),
         (Dimension::Input, Key::Inputs, &mut data.inputs),
         (Dimension::Disturbance, Key::Disturbances, &mut data.disturbances),
+        (Dimension::Primary, Key::PrimaryVariables, &mut data.primary_variables),
         (Dimension::Point, Key::OptimalD, &mut None),
     ];
     let mut from_zero = None;

@@ -21,6 +21,7 @@ mod select;
 mod shape;
 mod shares;
 mod symmetry;
+mod units;
 mod value;
 
 use std::collections::BTreeMap;
@@ -29,7 +30,7 @@ use selfopt_loss::{Model, ModelData, Weight};
 
 use self::account::Account;
 pub(crate) use self::entry::{Entry, Standing};
-pub(crate) use self::keys::{Dimension, FORMAT_VERSION, Key, Kind, same_spelling};
+pub(crate) use self::keys::{Dimension, FORMAT_VERSION, Key, Kind, same_spelling, spells_units};
 pub(crate) use self::numbers::Layout;
 pub use self::numbers::Numbers;
 pub(crate) use self::order::canonical;
@@ -87,7 +88,7 @@ impl Document {
     fn into_data(self, options: &LoadOptions, account: &mut Account) -> Result<ModelData> {
         let (mut candidates, unused) = select::select(self.entries, self.origin, options, account)?;
         account.unused = unused;
-        let mut data = ModelData::default();
+        let (mut data, units) = (ModelData::default(), candidates.remove(&Key::Units));
         let measured = store_lists(&mut candidates, &mut data, account)?;
         shares::split_off_nominals(&mut candidates);
         let mut arrays = choose::choose(candidates, given(&data), self.origin, account)?;
@@ -102,6 +103,7 @@ impl Document {
         }
         store(arrays, &mut data);
         groups::name_members(&mut data, from_zero.or((!self.is_from_python).then_some(false)), account)?;
+        data.units = units.iter().flatten().flat_map(|entry| units::read(&entry.value, &data)).collect();
         Ok(data)
     }
 }
@@ -121,6 +123,7 @@ fn store_lists(
             Key::Measurements => value.into_names().map(|names| data.measurements = Some(names)),
             Key::Inputs => value.into_names().map(|names| data.inputs = Some(names)),
             Key::Disturbances => value.into_names().map(|names| data.disturbances = Some(names)),
+            Key::PrimaryVariables => value.into_names().map(|names| data.primary_variables = Some(names)),
             Key::Groups => value.into_groups().map(|groups| data.groups = groups),
             Key::MeasuredDisturbances => value.into_named_numbers().and_then(|mut errors| {
                 shares::read_heading(&mut errors)?;
@@ -137,7 +140,8 @@ fn store_lists(
 }
 
 fn given(data: &ModelData) -> choose::Given {
-    let lists = Dimension::ALL.into_iter().zip([&data.measurements, &data.inputs, &data.disturbances]);
+    let lists =
+        Dimension::ALL.into_iter().zip([&data.measurements, &data.inputs, &data.disturbances, &data.primary_variables]);
     let names = lists.filter_map(|(dimension, names)| Some((dimension, fit::Extent::named(names.as_ref()?))));
     choose::Given { names: names.collect(), measured: data.measured_disturbances.len() }
 }
@@ -157,7 +161,7 @@ fn store(mut arrays: BTreeMap<Key, Numbers>, data: &mut ModelData) {
         true => values,
         false => values.as_standard_layout().into_owned(),
     };
-    [data.gy, data.gyd, data.f, data.juu, data.jud, data.optimal_d, data.optimal_y] =
-        [Key::Gy, Key::Gyd, Key::F, Key::Juu, Key::Jud, Key::OptimalD, Key::OptimalY]
+    [data.gy, data.gyd, data.f, data.juu, data.jud, data.gz, data.gzd, data.optimal_d, data.optimal_y] =
+        [Key::Gy, Key::Gyd, Key::F, Key::Juu, Key::Jud, Key::Gz, Key::Gzd, Key::OptimalD, Key::OptimalY]
             .map(|key| arrays.remove(&key).map(matrix));
 }

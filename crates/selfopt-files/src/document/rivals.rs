@@ -6,7 +6,11 @@ use super::{Account, Entry, Key, Kind, Origin, Standing};
 use crate::error::{FileError, Result};
 
 /// The ways to give the optimal sensitivity, in order of preference.
-pub(super) const SOURCES: [&[Key]; 3] = [&[Key::Gyd, Key::Jud], &[Key::F], &[Key::OptimalD, Key::OptimalY]];
+pub(super) const SOURCES: [&[Key]; 4] =
+    [&[Key::Gyd, Key::Jud], &[Key::Gyd, Key::Gzd], &[Key::F], &[Key::OptimalD, Key::OptimalY]];
+
+/// The ways to give the cost, in order of preference.
+const COSTS: [&[Key]; 2] = [&[Key::Juu, Key::Jud], &[Key::Gz, Key::Gzd, Key::PrimaryVariables]];
 
 /// A hidden sheet loses to a visible one, and a title that mentions a key to one that is the key.
 pub(super) fn prefer_plain_sight(candidates: &mut BTreeMap<Key, Vec<Entry>>, account: &mut Account) {
@@ -52,13 +56,31 @@ pub(super) fn refuse_twins(key: Key, entries: &mut Vec<Entry>, origin: Origin) -
     Err(FileError::new(format!("{0}: given twice, as {all}; remove one, or choose with --map {0}=NAME", key.name())))
 }
 
+/// A workspace often holds both `Juu` and the `Gz` that it was computed from. A map chooses between them.
+pub(super) fn keep_one_cost(
+    candidates: &mut BTreeMap<Key, Vec<Entry>>,
+    mapped: &BTreeMap<Key, Entry>,
+    account: &mut Account,
+) {
+    let by_map = COSTS.iter().find(|cost| cost.iter().any(|key| mapped.contains_key(key)));
+    let Some(kept) = by_map.or(COSTS.iter().find(|cost| candidates.contains_key(&cost[0]))) else { return };
+    for key in COSTS.concat().into_iter().filter(|key| !kept.contains(key)) {
+        for entry in candidates.remove(&key).into_iter().flatten() {
+            let way = format!("to use it, give --map {}={}", key.name(), entry.name);
+            account.pass_over(&entry.title(), format!(" in favour of {}; {way}", kept[0].name()));
+        }
+    }
+}
+
 /// A map that names one source of `F` rules the others out.
 pub(super) fn keep_mapped_sensitivity(
     candidates: &mut BTreeMap<Key, Vec<Entry>>,
     mapped: &BTreeMap<Key, Entry>,
     account: &mut Account,
 ) {
-    if let Some(kept) = SOURCES.iter().find(|source| source.iter().any(|key| mapped.contains_key(key))) {
+    let is_indirect = mapped.contains_key(&Key::Gz) || candidates.contains_key(&Key::Gz);
+    let mut sources = SOURCES.iter().skip(usize::from(is_indirect));
+    if let Some(kept) = sources.find(|source| source.iter().any(|key| mapped.contains_key(key))) {
         keep_only(kept, |key| Some(candidates.remove(&key)?.swap_remove(0)), account);
     }
 }

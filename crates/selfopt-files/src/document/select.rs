@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::scope::{scope, take};
-use super::{Account, Entry, FORMAT_VERSION, Key, Kind, Origin, Value, rivals, same_spelling};
+use super::{Account, Entry, FORMAT_VERSION, Key, Kind, Origin, Value, rivals, same_spelling, spells_units};
 use crate::LoadOptions;
 use crate::error::{FileError, Result, listed, quoted};
 
 /// Keys that a written model may have for its readers' sake.
-const REMARKS: &[&str] = &["name", "title", "description", "comment", "notes", "source", "units", "ny", "nu", "nd"];
+const REMARKS: &[&str] = &["name", "title", "description", "comment", "notes", "source", "ny", "nu", "nd"];
 
 /// The entries that may be meant for each key.
 pub(super) type Candidates = BTreeMap<Key, Vec<Entry>>;
@@ -46,6 +46,7 @@ pub(super) fn select(
 ) -> Result<(Candidates, Vec<String>)> {
     let mapped = take_mapped(&mut entries, options)?;
     let (mut candidates, mut unused) = (Candidates::new(), Vec::new());
+    let (units, entries): (Vec<Entry>, _) = entries.into_iter().partition(|entry| spells_units(&entry.name));
     for entry in entries {
         match Key::spelt(&entry.name) {
             Some(key) if mapped.contains_key(&key) => {}
@@ -61,11 +62,13 @@ pub(super) fn select(
     }
     rivals::prefer_plain_sight(&mut candidates, account);
     if origin != Origin::Written {
+        rivals::keep_one_cost(&mut candidates, &mapped, account);
         rivals::keep_mapped_sensitivity(&mut candidates, &mapped, account);
     }
     candidates.iter_mut().try_for_each(|(key, entries)| rivals::refuse_twins(*key, entries, origin))?;
     candidates.extend(mapped.into_iter().map(|(key, entry)| (key, vec![Entry { is_mapped: true, ..entry }])));
     check_unused(&unused, |key| !candidates.contains_key(&key), origin, account)?;
+    candidates.insert(Key::Units, units);
     Ok((candidates, unused))
 }
 

@@ -9,9 +9,10 @@ use super::{Account, Dimension, Key, Kind, Layout, Numbers};
 use crate::error::Result;
 
 pub(super) fn settle(arrays: &mut BTreeMap<Key, Numbers>, account: &Account) -> Result<()> {
-    let several_inputs = arrays.get(&Key::Juu).is_some_and(|juu| juu.values.len() > 1);
+    let several_inputs = arrays.get(&Key::Juu).is_some_and(|juu| juu.values.len() > 1)
+        || arrays.get(&Key::Gz).is_some_and(|gz| gz.values.nrows() > 1 && gz.values.ncols() > 1);
     // `Gy` comes first, and its shape tells how the other vectors lie.
-    let (mut ny, mut nu) = (0, 0);
+    let (mut ny, mut nu, mut nz) = (0, 0, 0);
     for (&key, numbers) in arrays.iter_mut() {
         let settled = match key.kind() {
             Kind::Matrix(rows, _) => {
@@ -20,6 +21,8 @@ pub(super) fn settle(arrays: &mut BTreeMap<Key, Numbers>, account: &Account) -> 
                     _ if key == Key::Gy && !several_inputs => Some(height * width),
                     Dimension::Measurement if key != Key::Gy => Some(ny),
                     Dimension::Input => Some(nu),
+                    Dimension::Primary if key == Key::Gz => (nu == 1).then_some(height * width),
+                    Dimension::Primary => Some(nz),
                     _ => None,
                 };
                 as_matrix(numbers, expected_height)
@@ -30,6 +33,8 @@ pub(super) fn settle(arrays: &mut BTreeMap<Key, Numbers>, account: &Account) -> 
         settled.map_err(|problem| account.error(key, problem))?;
         if key == Key::Gy {
             (ny, nu) = numbers.values.dim();
+        } else if key == Key::Gz {
+            nz = numbers.values.nrows();
         }
     }
     Ok(())

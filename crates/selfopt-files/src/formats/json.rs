@@ -41,6 +41,9 @@ pub(crate) fn write(model: &Model) -> String {
         Part::NamedNumbers(pairs) => {
             block('{', pairs.iter().map(|(name, value)| member(name, exact(*value))).collect(), '}')
         }
+        Part::NamedTexts(pairs) => {
+            block('{', pairs.iter().map(|(name, text)| member(name, string(text))).collect(), '}')
+        }
         short => short_part(short, "  "),
     };
     let members: Vec<String> = parts(model).into_iter().map(|(key, part)| member(key.name(), value(part))).collect();

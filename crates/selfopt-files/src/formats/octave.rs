@@ -5,7 +5,7 @@
 
 use super::arrays;
 use crate::LoadOptions;
-use crate::document::{Document, Numbers, Origin, Value};
+use crate::document::{Document, Numbers, Origin, Value, spells_units};
 use crate::error::{FileError, Result, quoted};
 use crate::limits::{Allowance, MAX_DEPTH};
 
@@ -121,7 +121,7 @@ impl Reader<'_> {
     fn named(&mut self, record: &Record<'_>, wanted: bool, depth: usize) -> Result<(String, Value)> {
         self.allowance.take(1, size_of::<Value>() + size_of::<Numbers>())?;
         let name = record.field("name").unwrap_or_default();
-        let wanted = wanted || self.options.key_for(name).is_some();
+        let wanted = wanted || self.options.key_for(name).is_some() || spells_units(name);
         let kind = record.field("type").ok_or_else(|| record.error("it has no type; the file may be cut short"))?;
         let kind = kind.trim_start_matches("global ");
         let dimensions = record.contents().0;

@@ -67,6 +67,10 @@ pub(crate) fn write(model: &Model) -> String {
                 lines.push(format!("[{name}]"));
                 lines.extend(pairs.iter().map(|(name, value)| pair(name, &exact(*value))));
             }
+            Part::NamedTexts(pairs) => {
+                lines.push(format!("[{name}]"));
+                lines.extend(pairs.iter().map(|(name, text)| pair(name, &string(text))));
+            }
             short => lines.push(pair(name, &short_part(short, ""))),
         }
     }
@@ -77,6 +81,7 @@ fn row_names(model: &Model, key: Key) -> &[String] {
     let names = match key.kind() {
         Kind::Matrix(Dimension::Measurement, _) => &model.data().measurements,
         Kind::Matrix(Dimension::Input, _) => &model.data().inputs,
+        Kind::Matrix(Dimension::Primary, _) => &model.data().primary_variables,
         _ => &None,
     };
     names.as_deref().unwrap_or_default()

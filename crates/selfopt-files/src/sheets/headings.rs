@@ -52,7 +52,7 @@ impl Heading {
 
 /// Whether no sensor, input or disturbance would be named like this spelling of `key`.
 pub(super) fn is_unmistakable(name: &str, key: Key) -> bool {
-    const SHORT: [&str; 10] = ["Gy", "Gyu", "Gyd", "Gdy", "Gd", "Juu", "Jud", "Wd", "Wn", "Wny"];
+    const SHORT: [&str; 12] = ["Gz", "Gzd", "Gy", "Gyu", "Gyd", "Gdy", "Gd", "Juu", "Jud", "Wd", "Wn", "Wny"];
     let is_mapped = Key::spelt(name) != Some(key);
     is_mapped || name.len() > 4 || SHORT.iter().any(|short| short.eq_ignore_ascii_case(name))
 }
@@ -68,7 +68,7 @@ impl Known {
     pub fn learn(&mut self, entries: &[Entry], options: &LoadOptions) {
         for entry in entries {
             let key = options.key_for(&entry.name);
-            self.has_jud |= key == Some(Key::Jud);
+            self.has_jud |= matches!(key, Some(Key::Jud | Key::Gzd));
             match (key.map(Key::kind), &entry.value) {
                 (Some(Kind::Names(dimension)), names) => self.add(dimension, &names.clone().into_names().ok()),
                 (Some(Kind::Matrix(rows, columns)), Value::Numbers(numbers)) => {

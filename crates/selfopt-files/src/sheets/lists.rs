@@ -15,6 +15,12 @@ pub(super) fn names(rows: &[Row]) -> Option<Value> {
     (!cells.is_empty()).then(|| Value::names(cells.into_iter().map(Cell::written)))
 }
 
+/// Each row is a name and its unit, below any heading.
+pub(super) fn units(rows: &[Row]) -> Value {
+    let pairs = rows.iter().filter_map(|row| row.cells.get(..2)).skip_while(|pair| pair[1].is_one_of(&["unit"]));
+    Value::List(pairs.map(|pair| Value::names(pair.iter().map(Cell::written))).collect())
+}
+
 pub(super) fn heads_groups(row: &Row) -> bool {
     row.cells.len() > 1 && row.cells[..2].iter().any(|cell| cell.is_one_of(&["group"]))
 }

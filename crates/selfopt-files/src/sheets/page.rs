@@ -46,6 +46,7 @@ fn rows<'a>(model: &'a Model, key: Key, part: Part<'a>) -> Option<Vec<Vec<Field<
         Dimension::Measurement => name(&model.measurements()[i]),
         Dimension::Input => name(&model.inputs()[i]),
         Dimension::Disturbance => name(&model.disturbances()[i]),
+        Dimension::Primary => name(&model.primary_variables()[i]),
         Dimension::Point => Field::Number((i + 1) as f64),
     };
     let (down, across) = match key.kind() {
@@ -74,6 +75,10 @@ fn rows<'a>(model: &'a Model, key: Key, part: Part<'a>) -> Option<Vec<Vec<Field<
         Part::Groups(groups) => {
             (vec![name("group"), name("measurement")], memberships(groups).map(|pair| pair.map(name).into()).collect())
         }
+        Part::NamedTexts(pairs) => (
+            vec![name("name"), name("unit")],
+            pairs.iter().map(|(first, text)| vec![name(first), name(text)]).collect(),
+        ),
         Part::NamedNumbers(pairs) => {
             let row = |(disturbance, error): &'a (String, f64)| vec![name(disturbance), Field::Number(*error)];
             (vec![name("disturbance"), name("error")], pairs.iter().map(row).collect())

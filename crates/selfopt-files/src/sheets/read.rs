@@ -6,7 +6,7 @@ use super::gather::Found;
 use super::grid::{Hidden, Range, Row, Sheet, column_letters};
 use super::{array, headings, islands, lists, number, sections, table};
 use crate::LoadOptions;
-use crate::document::{Dimension, Document, Entry, Key, Kind, Origin, Standing, Value};
+use crate::document::{Dimension, Document, Entry, Key, Kind, Origin, Standing, Value, spells_units};
 use crate::error::Result;
 use crate::limits::Allowance;
 
@@ -34,6 +34,12 @@ pub(crate) fn read(mut sheets: Vec<Sheet>, semicolons: bool, options: &LoadOptio
     let (mut document, mut tables) = (Document::new(Vec::new(), Origin::Sheets), Vec::new());
     for ((name, rows), mut source) in sections {
         let title = Title::of_sheet(&name, options);
+        if title.is_none() && spells_units(&name) {
+            document.entries.push(Entry::new(&name, lists::units(&rows)));
+            if is_ours || !rows.iter().any(Row::has_values) {
+                continue;
+            }
+        }
         if let Some(found) = title.filter(|_| is_ours).and_then(|title| array::verbatim(&title, &rows)) {
             document.entries.push(source.entry(found));
             continue;

@@ -3,6 +3,7 @@
 mod checkpoints;
 mod corruption;
 mod habits;
+mod indirect;
 mod keys;
 mod limits;
 mod round_trips;

@@ -9,7 +9,7 @@ use tempfile::tempdir;
 use crate::support::{assert_same, bare, fixture, named, read, sample};
 
 #[track_caller]
-fn assert_survives(model: &Model, case: &str) {
+pub fn assert_survives(model: &Model, case: &str) {
     for format in Format::ALL {
         let bytes = to_bytes(model, *format).unwrap();
         assert_same(read(&format!("model.{format}"), &bytes), model, &format!("{case} as {format}"));

@@ -118,6 +118,11 @@ impl<T: Real> Sparse<T> {
         Sparse(self.0.iter().map(|(i, j, cell)| (*i, *j, cell.convert())).collect())
     }
 
+    /// The entries that are not zero.
+    pub fn entries(&self) -> impl ExactSizeIterator<Item = &Tracked<T>> {
+        self.0.iter().map(|entry| &entry.2)
+    }
+
     /// `sum += row self`.
     pub fn add_row_times(&self, row: &[Tracked<T>], sum: &mut [Tracked<T>]) {
         for (i, j, cell) in self.0.iter().filter(|entry| !row[entry.0].is_exactly_zero()) {

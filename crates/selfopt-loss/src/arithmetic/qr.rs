@@ -8,6 +8,10 @@ use std::ops::Range;
 
 use super::tracked::larger;
 use super::{Doubt, Matrix, Real, Tracked, demand};
+use crate::background::resting_point;
+
+/// Up to this many rows, a whole factorisation is too short to rest in.
+const SHORT: usize = 100;
 
 /// A pivot that is this uncertain may really be zero.
 const PIVOT_DOUBT: f64 = 1e-4;
@@ -83,6 +87,9 @@ impl<T: Real> Qr<T> {
     /// Clears the pivot column by a reflection of the rows up to `end`.
     fn reflect(&mut self, end: usize) {
         let (step, height) = (self.reflector_scales.len(), self.factors.rows);
+        if height > SHORT {
+            resting_point();
+        }
         let (done, rest) = self.factors.cells.split_at_mut((step + 1) * height);
         let (pivot, normal) = done[step * height + step..].split_at_mut(1);
         let (pivot, leading) = (&mut pivot[0], end - step - 1);

@@ -37,8 +37,7 @@ impl Effects {
             row.sensitivity.iter().enumerate().for_each(|(j, cell)| f[(i, j)] = cell.clone());
         }
         let to_disturbances = response.to_errors.transposed_times(&f);
-        let Some(juu) = model.juu() else { return Ok(None) };
-        let to_gradient = Matrix::of(juu).times(&metric.whitening.dense(nu, nu));
+        let to_gradient = model.candidates().hessians(&mut Tracked::of).0.times(&metric.whitening.dense(nu, nu));
         for matrix in [&z, &to_disturbances, &to_gradient, &z.times(&to_gradient.transposed())] {
             let (squared, error) = matrix.squared_length(nu);
             demand::<T>(error, 10.0 * ACCURACY * squared)?;

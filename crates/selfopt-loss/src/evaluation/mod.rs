@@ -61,7 +61,9 @@ pub fn evaluate(
     options: &EvaluateOptions,
 ) -> Result<Evaluation, ModelError> {
     let indices = model.indices(subset)?;
-    let optimal = Selection::optimal(model, &indices, options.uncertainty).ok_or_else(|| singular(model, &indices))?;
+    let optimal =
+        Selection::under(model, &indices, options.uncertainty, &Rule::Optimal, options.rows.unwrap_or_default())
+            .ok_or_else(|| singular(model, &indices))?;
     let selection = match &options.h {
         Some(h) => with_given_h(model, subset, &indices, h, options)?,
         None => with_combination(model, &indices, options)?,
@@ -76,7 +78,7 @@ pub fn evaluate(
         disturbances: Vec::new(),
         errors: Vec::new(),
         failures: Vec::new(),
-        f: model.f().select(Axis(0), &indices),
+        f: model.f_of(&indices),
         condition_number: gain.map_or(f64::NAN, |svd| svd.values[0] / svd.values[model.nu() - 1]),
         msv_score: f64::NAN,
         gradient_score: f64::NAN,
@@ -137,10 +139,12 @@ fn with_combination(model: &Model, indices: &[usize], options: &EvaluateOptions)
     if combination == Combination::WorstCase && model.juu().is_none() {
         return Err(ModelError::new("Juu", "missing; the worst-case combination needs it (the optimal one does not)"));
     }
-    Selection::with_combination(model, indices, options.uncertainty, combination).ok_or_else(|| {
-        let problem = format!("the {combination} H of this subset leaves H Gy singular; the optimal H does not");
-        ModelError::new("combination", problem)
-    })
+    Selection::with_rows(model, indices, options.uncertainty, combination, options.rows.unwrap_or_default()).ok_or_else(
+        || {
+            let problem = format!("the {combination} H of this subset leaves H Gy singular; the optimal H does not");
+            ModelError::new("combination", problem)
+        },
+    )
 }
 
 fn with_given_h(
@@ -163,8 +167,11 @@ fn with_given_h(
         let problem = "H Gy is singular, or only the rounding of H keeps it from being so; expected independent rows";
         return Err(ModelError::new("H", problem));
     }
-    Selection::with_h(model, indices, options.uncertainty, h)
-        .ok_or_else(|| ModelError::new("H", "H Gy is singular; expected rows that together control every input"))
+    match options.rows {
+        Some(rows) => Selection::under(model, indices, options.uncertainty, &Rule::Given(h), rows),
+        None => Selection::with_h(model, indices, options.uncertainty, h),
+    }
+    .ok_or_else(|| ModelError::new("H", "H Gy is singular; expected rows that together control every input"))
 }
 
 fn singular(model: &Model, indices: &[usize]) -> ModelError {

@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, ArrayBase, Data, Ix2};
 
-use crate::{Combination, Uncertainty};
+use crate::{Combination, Rows, Uncertainty};
 
 /// The options of [`evaluate`](crate::evaluate). The default is the optimal `H` and the unit ball.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -16,6 +16,8 @@ pub struct EvaluateOptions {
     /// An `H` to evaluate in place of a `combination`: a row for each input, and a column for each
     /// measurement in the order that the subset names them.
     pub h: Option<Array2<f64>>,
+    /// How `H` is written. By default a given `h` stays as it is, and any other is decoupled.
+    pub rows: Option<Rows>,
 }
 
 impl EvaluateOptions {
@@ -32,6 +34,11 @@ impl EvaluateOptions {
     /// Sets [`combination`](field@Self::combination).
     pub fn combination(self, combination: Combination) -> Self {
         Self { combination, ..self }
+    }
+
+    /// Sets [`rows`](field@Self::rows).
+    pub fn rows(self, rows: Rows) -> Self {
+        Self { rows: Some(rows), ..self }
     }
 
     /// Sets [`h`](field@Self::h).

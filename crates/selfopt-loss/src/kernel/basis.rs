@@ -5,6 +5,7 @@ use super::metric::Precision;
 use super::signals::{Kind, Readings};
 use super::{Design, Measure};
 use crate::arithmetic::{Doubt, Long, Matrix, Tracked, Trusting, decide, demand};
+use crate::background::resting_point;
 
 /// Coordinates that are less accurate than this would blur the ties between subsets.
 const ACCURACY: f64 = 1e-11;
@@ -31,13 +32,16 @@ pub struct Basis {
 }
 
 impl Design {
-    /// `None` if even all of `sensors` together cannot control every input.
-    pub fn basis(&self, sensors: &[usize]) -> Option<Basis> {
+    pub(super) fn fresh_basis(&self, sensors: &[usize]) -> Option<Basis> {
+        for some in sensors.chunks(64) {
+            resting_point();
+            self.signals.compute_rows(some);
+        }
         decide!([f64, Trusting, Long] | T | self.basis_in::<T>(sensors))
     }
 
     fn basis_in<T: Precision>(&self, sensors: &[usize]) -> Result<Option<Basis>, Doubt> {
-        let Some(estimate) = Estimate::<T>::new(&self.relaxed_readings(sensors))? else {
+        let Some(estimate) = Estimate::<T>::with_every_source(&self.relaxed_readings(sensors))? else {
             let is_certain = T::VANISHING == 0.0 || T::IS_FINAL || self.signals.model.gain_rank(sensors) < self.nu();
             return if is_certain { Ok(None) } else { Err(Doubt) };
         };
@@ -47,6 +51,7 @@ impl Design {
         demand::<T>(error, ACCURACY)?;
         let rows: Vec<usize> = rows.chain(sensors.len()..sensors.len() + width - self.nu()).collect();
         let part = |first: usize| {
+            resting_point();
             let q = qr.q_columns(first);
             rows.iter().map(|&row| q[row]).collect()
         };

@@ -6,6 +6,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::correlation::Split;
+use super::preparation::Prepared;
 use super::signals::{Kind, Signals, overflow};
 use crate::{ModelError, dense};
 
@@ -17,19 +18,21 @@ pub struct Design {
     pub(super) scale: f64,
     keeps_every_source: bool,
     /// Only a search needs it, and with many correlated errors it takes a second.
-    split: OnceLock<Split>,
+    split: Arc<OnceLock<Split>>,
+    pub(super) prepared: Arc<Prepared>,
 }
 
 impl Design {
     pub(crate) fn new(signals: Signals) -> Result<Self, ModelError> {
         let scale = signals.typical_scale();
-        let design = Self { signals: Arc::new(signals), scale, keeps_every_source: false, split: OnceLock::new() };
+        let (split, prepared) = Default::default();
+        let design = Self { signals: Arc::new(signals), scale, keeps_every_source: false, split, prepared };
         if design.unit().is_normal() { Ok(design) } else { Err(overflow()) }
     }
 
     /// The same design with rows that leave out no correlation, however long that makes them.
     pub fn complete(&self) -> Self {
-        Self { keeps_every_source: true, split: OnceLock::new(), ..self.clone() }
+        Self { keeps_every_source: true, split: Arc::default(), prepared: Arc::default(), ..self.clone() }
     }
 
     /// The number of candidates.

@@ -8,12 +8,16 @@ use super::signals::Readings;
 use super::{Measure, largest_eigenvalue};
 use crate::arithmetic::{Doubt, Matrix, Qr, Real, Tracked};
 use crate::dense::power_of_two;
+use crate::model::fewest_sources;
 
 /// An error below this share of what else moves its sensor would overflow as a weight.
 const LEAST_ERROR: f64 = 1e-140;
 
 /// Nearer to 1, subtracting a leverage from 1 loses too many digits. Few readings can be, as they sum to the width.
 const MOST_LEVERAGE: f64 = 0.99;
+
+/// Up to this many disturbances and shared errors, merging them would save little.
+const FEW_SOURCES: usize = 64;
 
 pub(crate) struct Estimate<T> {
     qr: Qr<T>,
@@ -28,6 +32,19 @@ pub(crate) struct Estimate<T> {
 impl<T: Real> Estimate<T> {
     /// `None` if the readings cannot tell the inputs apart.
     pub fn new(readings: &Readings<T>) -> Result<Option<Self>, Doubt> {
+        let Readings { gains, effects, shared, errors } = readings;
+        let (n, nd, sources) = (gains.rows, effects.columns, effects.columns + shared.columns);
+        if sources <= FEW_SOURCES.max(2 * n) {
+            return Self::with_every_source(readings);
+        }
+        // The work is cubic in the sources, and `n` readings cannot tell more than `n` of them apart.
+        let source = |j: usize, i: usize| if j < nd { &effects[(i, j)] } else { &shared[(i, j - nd)] }.clone();
+        let (effects, shared) = (fewest_sources(Matrix::from_fn(sources, n, source)), Matrix::zeros(n, 0));
+        Self::with_every_source(&Readings { gains: gains.clone(), effects, shared, errors: errors.clone() })
+    }
+
+    /// As [`Self::new`], with a column of the factors for each input, disturbance and shared error.
+    pub fn with_every_source(readings: &Readings<T>) -> Result<Option<Self>, Doubt> {
         let Readings { gains, effects, shared, errors } = readings;
         let (n, nu) = (gains.rows, gains.columns);
         let sources =

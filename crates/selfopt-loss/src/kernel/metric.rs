@@ -2,8 +2,6 @@
 
 use std::sync::OnceLock;
 
-use ndarray::Array2;
-
 use crate::arithmetic::{Long, Matrix, Real, Sparse, Tracked, Trusting, Wide};
 use crate::model::Candidates;
 
@@ -27,16 +25,10 @@ pub(crate) struct Metric<T> {
 
 impl<T: Real> Metric<T> {
     pub fn new(model: &Candidates, for_gradient: bool, read: Reader<'_, T>) -> Self {
-        let mut load =
-            |values: &Array2<f64>| Matrix::from_fn(values.nrows(), values.ncols(), |i, j| read(values[[i, j]]));
-        let (nu, wd) = (model.gy.ncols(), Sparse::new(&load(&model.wd)));
-        let upper = load(model.juu.as_ref().unwrap_or(&Array2::eye(nu)));
-        let juu = Matrix::from_fn(nu, nu, |i, j| upper[(i.min(j), i.max(j))].clone());
+        let wd = Sparse::new(&Matrix::from_fn(model.wd.nrows(), model.wd.ncols(), |i, j| read(model.wd[[i, j]])));
+        let (juu, jud) = model.hessians(read);
         let (mut whitening, mut amplification) = inverse_root(juu.clone());
-        let mut moves = model
-            .jud
-            .as_ref()
-            .map_or(Matrix::zeros(0, 0), |jud| whitening.times(&whitening.transposed_times(&load(jud))));
+        let mut moves = jud.map_or(Matrix::zeros(0, 0), |jud| whitening.times(&whitening.transposed_times(&jud)));
         moves.cells.iter_mut().for_each(|cell| *cell = cell.times(-1.0));
         if for_gradient {
             (whitening, amplification) = inverse_root(juu.transposed_times(&juu));

@@ -8,6 +8,7 @@ pub(crate) mod estimate;
 mod evaluator;
 pub(crate) mod metric;
 mod objective;
+mod preparation;
 pub(crate) mod rank;
 pub(crate) mod signals;
 

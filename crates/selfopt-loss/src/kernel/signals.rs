@@ -13,6 +13,9 @@ use crate::{ModelError, dense};
 /// once in the highest precision. Otherwise every subset that holds it would need that.
 const MOST_CANCELLATION: f64 = 1e8;
 
+/// In multiplications, about a tenth of a second. A larger model's other rows wait for a search, which can be stopped.
+const WORK_AT_ONCE: usize = 20_000_000;
+
 /// Which rows a criterion needs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -39,34 +42,83 @@ pub(crate) struct Signals {
     pub model: Arc<Candidates>,
     pub kind: Kind,
     metrics: Metrics,
-    /// Each sensor's gains and effects, computed with 32 digits and then rounded.
-    rows: Vec<f64>,
-    /// The masses of each sensor's gains and of its effects, if they cancelled beyond those digits.
-    masses: Vec<[f64; 2]>,
+    /// For each sensor, when it is first needed: its gains and effects, computed with 32 digits and then
+    /// rounded. The masses of the two follow, if they cancelled beyond those digits.
+    rows: Vec<OnceLock<Box<[f64]>>>,
     /// The gains and effects of such rows.
     refined: Vec<OnceLock<Vec<Tracked<Wide>>>>,
 }
 
 impl Signals {
-    /// Also returns `F`.
-    pub fn new(model: Arc<Candidates>, kind: Kind) -> Result<(Self, Array2<f64>), ModelError> {
-        let ((ny, nu), nd) = (model.gy.dim(), model.wd.nrows());
-        let metrics = Metrics::new(kind == Kind::Gradient);
-        let (mut rows, mut masses) = (Vec::with_capacity(ny * (nu + nd)), Vec::with_capacity(ny));
-        let (mut f, mut row) = (Array2::zeros((ny, nd)), Row::<Wide>::new(&model));
-        for (sensor, mut sensitivity) in f.rows_mut().into_iter().enumerate() {
-            row.compute(&model, Wide::metric(&metrics, &model), sensor, &mut Tracked::of);
+    pub fn new(model: Arc<Candidates>, kind: Kind) -> Result<Self, ModelError> {
+        let (ny, metrics) = (model.gy.nrows(), Metrics::new(kind == Kind::Gradient));
+        let signals =
+            Self { model, kind, metrics, rows: vec![OnceLock::new(); ny], refined: vec![OnceLock::new(); ny] };
+        let first = if signals.may_overflow() { Vec::from_iter(0..ny) } else { signals.sample() };
+        signals.compute_rows(&first);
+        let is_finite = first.iter().all(|&sensor| signals.stored(sensor).iter().rev().skip(2).all(|x| x.is_finite()));
+        if is_finite { Ok(signals) } else { Err(overflow()) }
+    }
+
+    /// The multiplications that one sensor's row takes.
+    pub fn work_per_row(&self) -> usize {
+        let Metric { whitening, moves, wd, .. } = self.metric::<Wide>();
+        whitening.entries().len() + moves.entries().len() + wd.entries().len()
+    }
+
+    fn may_overflow(&self) -> bool {
+        let Metric { whitening, moves, wd, .. } = self.metric::<Wide>();
+        let factors = [whitening, moves, wd].map(|matrix| 1.0 + matrix.entries().map(Tracked::size).sum::<f64>());
+        let largest = [&self.model.gy, &self.model.gyd].map(|gains| gains.fold(0.0, |most, x| x.abs().max(most)));
+        !(1e10 * (largest[0] + largest[1]) * factors.iter().product::<f64>()).is_finite()
+    }
+
+    /// Every sensor or, if their rows take too long, an even spread and the one that sees each input best.
+    fn sample(&self) -> Vec<usize> {
+        let (gy, errors) = (&self.model.gy, &self.model.noise.sizes);
+        let step = gy.nrows().div_ceil((WORK_AT_ONCE / self.work_per_row().max(1)).max(1));
+        let mut clearest = vec![(0.0, 0); if step > 1 { self.nu() } else { 0 }];
+        for (sensor, gains) in gy.rows().into_iter().enumerate().filter(|_| step > 1) {
+            let ratios = gains.into_iter().map(|gain| gain.abs() / errors[sensor]);
+            clearest
+                .iter_mut()
+                .zip(ratios)
+                .filter(|(best, ratio)| *ratio > best.0)
+                .for_each(|(best, ratio)| *best = (ratio, sensor));
+        }
+        (0..gy.nrows()).step_by(step).chain(clearest.into_iter().map(|best| best.1)).collect()
+    }
+
+    /// Faster than one at a time.
+    pub fn compute_rows(&self, sensors: &[usize]) {
+        let mut buffers = Row::new(&self.model);
+        for &sensor in sensors {
+            self.rows[sensor].get_or_init(|| self.rounded_row(sensor, &mut buffers));
+        }
+    }
+
+    #[inline]
+    fn stored(&self, sensor: usize) -> &[f64] {
+        self.rows[sensor].get_or_init(|| self.rounded_row(sensor, &mut Row::new(&self.model)))
+    }
+
+    fn rounded_row(&self, sensor: usize, row: &mut Row<Wide>) -> Box<[f64]> {
+        row.compute(&self.model, self.metric(), sensor, &mut Tracked::of);
+        let masses = [&row.gains, &row.effects].map(|cells| {
+            let left = cells.iter().map(|cell| (cell.mass * f64::EPSILON, cell.size()));
+            left.filter(|(mass, size)| mass > size).fold(0.0, |most: f64, (mass, _)| most.max(mass))
+        });
+        row.gains.iter().chain(&row.effects).map(Tracked::rounded).chain(masses).collect()
+    }
+
+    /// These sensors' rows of `F`, computed with 32 digits and then rounded.
+    pub fn sensitivity(&self, subset: &[usize]) -> Array2<f64> {
+        let (mut f, mut row) = (Array2::zeros((subset.len(), self.model.wd.nrows())), Row::<Wide>::new(&self.model));
+        for (&sensor, mut sensitivity) in subset.iter().zip(f.rows_mut()) {
+            row.compute_sensitivity(&self.model, self.metric(), sensor, &mut Tracked::of);
             sensitivity.iter_mut().zip(&row.sensitivity).for_each(|(cell, exact)| *cell = exact.rounded());
-            masses.push([&row.gains, &row.effects].map(|cells| {
-                rows.extend(cells.iter().map(Tracked::rounded));
-                let left = cells.iter().map(|cell| (cell.mass * f64::EPSILON, cell.size()));
-                left.filter(|(mass, size)| mass > size).fold(0.0, |most: f64, (mass, _)| most.max(mass))
-            }));
         }
-        if rows.iter().all(|cell| cell.is_finite()) {
-            return Ok((Self { model, kind, metrics, rows, masses, refined: vec![OnceLock::new(); ny] }, f));
-        }
-        Err(overflow())
+        f
     }
 
     pub fn nu(&self) -> usize {
@@ -84,8 +136,8 @@ impl Signals {
 
     /// The sensor's gains, and the effects of all the disturbances.
     pub fn row(&self, sensor: usize) -> (&[f64], &[f64]) {
-        let width = self.nu() + self.model.wd.nrows();
-        self.rows[sensor * width..][..width].split_at(self.nu())
+        let stored = self.stored(sensor);
+        stored[..stored.len() - 2].split_at(self.nu())
     }
 
     /// How far the sensor strays from its optimal value.
@@ -129,14 +181,14 @@ impl Signals {
             }
             return (gains, effects);
         }
-        let stored = |part: usize, columns: usize| {
+        let (nu, nd) = (self.nu(), self.model.wd.nrows());
+        let part = |first: usize, columns: usize, mass: usize| {
             Matrix::from_fn(subset.len(), columns, |i, j| {
-                let (gains, effects) = self.row(subset[i]);
-                let value = [gains, effects][part][j];
-                Tracked { value: T::of(value), mass: value.abs().max(self.masses[subset[i]][part]) }
+                let stored = self.stored(subset[i]);
+                Tracked { value: T::of(stored[first + j]), mass: stored[first + j].abs().max(stored[mass]) }
             })
         };
-        (stored(0, self.nu()), stored(1, self.model.wd.nrows()))
+        (part(0, nu, nu + nd), part(nu, nd, nu + nd + 1))
     }
 
     fn refined(&self, sensor: usize) -> &[Tracked<Wide>] {
@@ -180,7 +232,7 @@ impl Signals {
     /// It only keeps the search's numbers in range; no loss depends on it.
     pub fn typical_scale(&self) -> f64 {
         let mut least = vec![f64::INFINITY; self.nu()];
-        for sensor in 0..self.masses.len() {
+        for sensor in self.sample() {
             let (gains, effects) = self.row(sensor);
             let span = dense::length(effects).hypot(self.model.noise.sizes[sensor]);
             for (least, gain) in least.iter_mut().zip(gains).filter(|_| span > 0.0) {
@@ -212,10 +264,14 @@ impl<T: Real> Row<T> {
         Self { given: gains.clone(), sensitivity: effects.clone(), gains, effects }
     }
 
-    pub fn compute(&mut self, model: &Candidates, metric: &Metric<T>, sensor: usize, read: Reader<'_, T>) {
+    fn compute_sensitivity(&mut self, model: &Candidates, metric: &Metric<T>, sensor: usize, read: Reader<'_, T>) {
         self.given.iter_mut().zip(model.gy.row(sensor)).for_each(|(cell, gain)| *cell = read(*gain));
         self.sensitivity.iter_mut().zip(model.gyd.row(sensor)).for_each(|(cell, gain)| *cell = read(*gain));
         metric.moves.add_row_times(&self.given, &mut self.sensitivity);
+    }
+
+    pub fn compute(&mut self, model: &Candidates, metric: &Metric<T>, sensor: usize, read: Reader<'_, T>) {
+        self.compute_sensitivity(model, metric, sensor, read);
         self.gains.fill(Tracked::of(0.0));
         metric.whitening.add_row_times(&self.given, &mut self.gains);
         self.effects.fill(Tracked::of(0.0));

@@ -79,6 +79,16 @@ pub struct ModelData {
     pub nominal_y: Option<Array1<f64>>,
     /// `nominal_d`, nd: the nominal disturbances.
     pub nominal_d: Option<Array1<f64>>,
+    /// `Gz`, nz x nu: the gain from the inputs to the primary variables `z`, in place of `Juu`. The cost is
+    /// half the squared length of `z`.
+    pub gz: Option<Array2<f64>>,
+    /// `Gzd`, nz x nd: the gain from the disturbances to the primary variables, in place of `Jud`.
+    pub gzd: Option<Array2<f64>>,
+    /// The primary variables' names; `z1`, `z2`, ... if absent.
+    pub primary_variables: Option<Vec<String>>,
+    /// Names with their units, which are printed and never converted. The name `cost` gives the unit of the
+    /// losses. A name that the model does not have is dropped.
+    pub units: Vec<(String, String)>,
 }
 
 /// Collects the parts of a [`Model`]. [`ModelData`] describes each of them.
@@ -98,7 +108,7 @@ macro_rules! array_setters {
 
 macro_rules! name_setters {
     ($($field:ident),+) => {$(
-        #[doc = concat!("Names the ", stringify!($field), ".")]
+        #[doc = concat!("Sets [`ModelData::", stringify!($field), "`].")]
         pub fn $field(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
             self.0.$field = Some(names.into_iter().map(Into::into).collect());
             self
@@ -108,8 +118,8 @@ macro_rules! name_setters {
 
 impl ModelBuilder {
     array_setters!(gy: Ix2, gyd: Ix2, juu: Ix2, jud: Ix2, f: Ix2, optimal_d: Ix2, optimal_y: Ix2);
-    array_setters!(cost: Ix1, nominal_y: Ix1, nominal_d: Ix1);
-    name_setters!(measurements, inputs, disturbances);
+    array_setters!(gz: Ix2, gzd: Ix2, cost: Ix1, nominal_y: Ix1, nominal_d: Ix1);
+    name_setters!(measurements, inputs, disturbances, primary_variables);
 
     /// Sets the size of the disturbances: one number, a vector or a matrix.
     pub fn wd(mut self, weight: impl Into<Weight>) -> Self {
@@ -132,6 +142,12 @@ impl ModelBuilder {
     /// Makes a disturbance a candidate measurement, with the given error.
     pub fn measured_disturbance(mut self, name: impl Into<String>, error: f64) -> Self {
         self.0.measured_disturbances.push((name.into(), error));
+        self
+    }
+
+    /// Gives a measurement, an input, a disturbance, a primary variable or the `cost` a unit to print.
+    pub fn unit(mut self, name: impl Into<String>, unit: impl Into<String>) -> Self {
+        self.0.units.push((name.into(), unit.into()));
         self
     }
 

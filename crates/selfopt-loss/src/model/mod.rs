@@ -1,6 +1,7 @@
 //! The validated local model of a plant.
 
 pub(crate) mod checks;
+mod cost;
 mod data;
 mod noise;
 mod sensitivity;
@@ -12,7 +13,7 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, s};
 
 use self::checks::Extent;
 pub use self::data::{ModelBuilder, ModelData, Weight};
-pub(crate) use self::noise::Noise;
+pub(crate) use self::noise::{Noise, fewest_sources};
 use crate::ModelError;
 use crate::kernel::Design;
 use crate::kernel::rank::hangs_on_rounding;
@@ -24,6 +25,9 @@ pub const MAX_MEASUREMENTS: usize = 100_000;
 /// The most inputs and disturbances, together, that a model may have.
 pub const MAX_INPUTS_AND_DISTURBANCES: usize = 500;
 
+/// The name under which the losses have their unit.
+const COST: &str = "cost";
+
 /// A plant near its optimum: `y = Gy u + Gyd Wd d + Wn e`, with cost Hessians `Juu` and `Jud`.
 ///
 /// Measured disturbances count as measurements, after the others, everywhere except in [`Model::data`].
@@ -31,9 +35,11 @@ pub const MAX_INPUTS_AND_DISTURBANCES: usize = 500;
 pub struct Model {
     data: ModelData,
     candidates: Arc<Candidates>,
-    f: Array2<f64>,
+    f: OnceLock<Array2<f64>>,
     inputs: Vec<String>,
     disturbances: Vec<String>,
+    primary_variables: Vec<String>,
+    units: HashMap<String, String>,
     groups: Vec<(String, Vec<usize>)>,
     cost: Option<Array1<f64>>,
     pub(crate) design: Arc<Design>,
@@ -49,9 +55,11 @@ pub(crate) struct Candidates {
     /// The disturbance behind each candidate past the model's own measurements.
     measured: Vec<usize>,
     pub gy: Array2<f64>,
-    /// `Gyd`, or `F` if there is no `jud`.
+    /// `Gyd`, or `F` if there is no `cost_gain`.
     pub gyd: Array2<f64>,
-    pub jud: Option<Array2<f64>>,
+    /// How the disturbances enter the cost: `Jud`, or beside `gz`, `Gzd`.
+    cost_gain: Option<Array2<f64>>,
+    gz: Option<Array2<f64>>,
     pub wd: Array2<f64>,
     pub noise: Noise,
     pub juu: Option<Array2<f64>>,
@@ -59,9 +67,8 @@ pub(crate) struct Candidates {
 
 impl Candidates {
     fn new(data: &ModelData, [ny, nu, nd]: [Extent; 3], gy: Array2<f64>) -> Result<Self, ModelError> {
-        let hessian = |juu| checks::hessian(&checks::matrix("Juu", juu, nu, nu)?);
-        let juu = data.juu.as_ref().map(hessian).transpose()?;
-        let (gyd, jud) = sensitivity::disturbance_gains(data, [ny, nu, nd])?;
+        let juu = cost::juu(data, nu)?;
+        let (gyd, cost_gain) = sensitivity::disturbance_gains(data, [ny, nu, nd])?;
         let wd = match (&data.wd, nd.0) {
             (None, 0) => &Weight::Scalar(0.0),
             (wd, _) => checks::required("Wd", wd, "the size of each disturbance")?,
@@ -82,7 +89,7 @@ impl Candidates {
         };
         let names = checks::names("measurements", &data.measurements, 'y', ny)?;
         let positions = names.iter().cloned().zip(0..).collect();
-        Ok(Self { names, positions, measured: Vec::new(), gy, gyd, jud, wd, noise, juu })
+        Ok(Self { names, positions, measured: Vec::new(), gy, gyd, cost_gain, gz: data.gz.clone(), wd, noise, juu })
     }
 
     fn add_measured(&mut self, measured: &[(String, f64)], disturbances: &[String]) -> Result<(), ModelError> {
@@ -131,12 +138,18 @@ impl Model {
     }
 
     /// Checks `data`. The error names the first key at fault.
-    pub fn new(data: ModelData) -> Result<Self, ModelError> {
+    pub fn new(mut data: ModelData) -> Result<Self, ModelError> {
         let gy = checks::required("Gy", &data.gy, "an ny x nu matrix of gains from the inputs to the measurements")?;
         let extents @ [ny, nu, nd] = dimensions(&data, gy)?;
         let mut candidates = Candidates::new(&data, extents, checks::matrix("Gy", gy, ny, nu)?)?;
         let inputs = checks::names("inputs", &data.inputs, 'u', nu)?;
         let disturbances = checks::names("disturbances", &data.disturbances, 'd', nd)?;
+        let primary = data.gz.as_ref().map(|gz| Extent(gz.nrows(), "primary variable"));
+        let primary_variables = match primary {
+            Some(nz) => checks::names("primary_variables", &data.primary_variables, 'z', nz)?,
+            None if data.primary_variables.is_none() => Vec::new(),
+            None => return Err(ModelError::new("Gz", "missing; expected the gain to the primary_variables")),
+        };
         candidates.add_measured(&data.measured_disturbances, &disturbances)?;
 
         checks::distinct("groups", data.groups.iter().map(|group| &group.0))?;
@@ -151,8 +164,7 @@ impl Model {
         }
 
         let candidates = Arc::new(candidates);
-        let (signals, f) = Signals::new(candidates.clone(), Kind::Loss)?;
-        let design = Arc::new(Design::new(signals)?);
+        let design = Arc::new(Design::new(Signals::new(candidates.clone(), Kind::Loss)?)?);
         let rank = candidates.gain_rank(&Vec::from_iter(0..ny.0));
         // That every one of many rows should be dependent to its last digit is no accident.
         if rank < nu.0 || (ny.0 > nu.0 && hangs_on_rounding(candidates.gy.view())) {
@@ -164,10 +176,32 @@ impl Model {
             );
             return Err(ModelError::new("Gy", problem));
         }
-        Ok(Self { data, candidates, f, inputs, disturbances, groups, cost, design, other_designs: Default::default() })
+        let others = [&inputs, &disturbances, &primary_variables];
+        let is_known = |name: &String| {
+            candidates.positions.contains_key(name) || name == COST || others.iter().any(|names| names.contains(name))
+        };
+        let mut units = HashMap::new();
+        data.units.retain(|(name, unit)| {
+            let is_new = is_known(name) && !unit.trim().is_empty() && !units.contains_key(name);
+            is_new && units.insert(name.clone(), unit.trim().to_owned()).is_none()
+        });
+        let (f, other_designs) = Default::default();
+        Ok(Self {
+            data,
+            candidates,
+            f,
+            inputs,
+            disturbances,
+            primary_variables,
+            units,
+            groups,
+            cost,
+            design,
+            other_designs,
+        })
     }
 
-    /// The model exactly as it was given.
+    /// The model exactly as it was given, but for units that belong to nothing.
     pub fn data(&self) -> &ModelData {
         &self.data
     }
@@ -202,6 +236,21 @@ impl Model {
         &self.disturbances
     }
 
+    /// The primary variables' names; none unless the model gives `Gz`.
+    pub fn primary_variables(&self) -> &[String] {
+        &self.primary_variables
+    }
+
+    /// The unit of a measurement, an input, a disturbance or a primary variable, if the model gives one.
+    pub fn unit(&self, name: &str) -> Option<&str> {
+        self.units.get(name).map(String::as_str)
+    }
+
+    /// The unit of the losses, if the model gives one for its `cost`.
+    pub fn loss_unit(&self) -> Option<&str> {
+        self.unit(COST)
+    }
+
     /// Each group's name and the positions of its members.
     pub fn groups(&self) -> &[(String, Vec<usize>)] {
         &self.groups
@@ -219,7 +268,13 @@ impl Model {
 
     /// The optimal sensitivity `F`, ny x nd.
     pub fn f(&self) -> ArrayView2<'_, f64> {
-        self.f.view()
+        self.f.get_or_init(|| self.f_of(&Vec::from_iter(0..self.ny()))).view()
+    }
+
+    /// Some rows of `F`. On the largest models all of them take seconds.
+    #[doc(hidden)]
+    pub fn f_of(&self, subset: &[usize]) -> Array2<f64> {
+        self.design.signals.sensitivity(subset)
     }
 
     /// `Wd` as an nd x nd matrix.
@@ -227,7 +282,7 @@ impl Model {
         self.candidates.wd.view()
     }
 
-    /// `Juu`, if the model has it. Without it there is an optimal `H` but no loss.
+    /// `Juu`, if the model has it or `Gz`. Without it there is an optimal `H` but no loss.
     pub fn juu(&self) -> Option<ArrayView2<'_, f64>> {
         self.candidates.juu.as_ref().map(|juu| juu.view())
     }
@@ -249,7 +304,7 @@ impl Model {
     }
 
     pub(crate) fn design_of(&self, kind: Kind) -> Result<Arc<Design>, ModelError> {
-        let build = || Design::new(Signals::new(self.candidates.clone(), kind)?.0).map(Arc::new);
+        let build = || Design::new(Signals::new(self.candidates.clone(), kind)?).map(Arc::new);
         match kind {
             Kind::Loss => Ok(self.design.clone()),
             _ => self.other_designs[usize::from(kind == Kind::Msv)].get_or_init(build).clone(),

@@ -87,7 +87,7 @@ impl Noise {
 }
 
 /// The transpose of `sources`, or something narrower with the same covariance.
-fn fewest_sources<T: Real>(sources: Matrix<T>) -> Matrix<T> {
+pub(crate) fn fewest_sources<T: Real>(sources: Matrix<T>) -> Matrix<T> {
     if sources.rows > sources.columns {
         let qr = Qr::new(sources.clone(), 0);
         if qr.rank().is_ok() {

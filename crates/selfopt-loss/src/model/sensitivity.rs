@@ -3,12 +3,16 @@
 use ndarray::{Array2, Axis};
 
 use super::checks::{self, Extent};
+use super::cost;
 use crate::{ModelData, ModelError, dense};
 
 /// How many disturbances the model has, after checking that it has exactly one source of `F`.
 pub(super) fn disturbance_count(data: &ModelData, ny: usize) -> Result<usize, ModelError> {
     let sources = [
-        ("Gyd and Jud", data.gyd.is_some() || data.jud.is_some()),
+        (
+            if data.gz.is_some() || data.gzd.is_some() { "Gyd and Gzd" } else { "Gyd and Jud" },
+            data.gyd.is_some() || data.jud.is_some() || data.gzd.is_some(),
+        ),
         ("F", data.f.is_some()),
         ("optimal_d and optimal_y", data.optimal_d.is_some() || data.optimal_y.is_some()),
     ];
@@ -32,7 +36,7 @@ pub(super) fn disturbance_count(data: &ModelData, ny: usize) -> Result<usize, Mo
     Ok(if gain.nrows() != ny && gain.ncols() == ny { gain.nrows() } else { gain.ncols() })
 }
 
-/// `Gyd` and `Jud`. A model that gives `F` is read as `Gyd = F` without `Jud`: the same plant, with its
+/// `Gyd`, and `Jud` or `Gzd`. A model that gives `F` is read as `Gyd = F` without `Jud`: the same plant, with its
 /// inputs counted from their optimum.
 pub(super) fn disturbance_gains(
     data: &ModelData,
@@ -50,8 +54,12 @@ pub(super) fn disturbance_gains(
         ));
     }
     let gyd = checks::matrix("Gyd", checks::required("Gyd", &data.gyd, "an ny x nd matrix")?, ny, nd)?;
-    if nd.0 == 0 && data.jud.is_none() {
+    if nd.0 == 0 && data.jud.is_none() && data.gzd.is_none() {
         return Ok((gyd, None));
+    }
+    if let Some(gz) = &data.gz {
+        let gzd = checks::required("Gzd", &data.gzd, "the gain from the disturbances to the primary variables")?;
+        return Ok((gyd, Some(checks::matrix("Gzd", gzd, cost::primary_extent(gz, nu), nd)?)));
     }
     let jud = checks::matrix("Jud", checks::required("Jud", &data.jud, "an nu x nd matrix beside Gyd")?, nu, nd)?;
     checks::required("Juu", &data.juu, "an nu x nu matrix; only a model that gives F can do without")?;

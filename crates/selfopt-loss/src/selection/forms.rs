@@ -2,18 +2,25 @@
 //!
 //! Any invertible mix of the rows has the same loss, but not once it is rounded.
 
-use ndarray::{Array2, s};
+use ndarray::{Array2, Axis, s};
 
 use super::NOTICEABLE;
+use super::readable::{MAIN_SHARE, reach};
 use super::rounding::negligible;
-use crate::Model;
 use crate::arithmetic::{Doubt, Matrix, Qr, Real, Tracked, demand};
+use crate::controlled::pairing::pairs;
 use crate::kernel::metric::Precision;
 use crate::kernel::signals::Readings;
 use crate::response::{Response, Spread};
+use crate::{Model, Rows};
 
 /// A form that misses the loss by no more than this share is good enough.
 const ATTAINED: f64 = 0.1 * NOTICEABLE;
+
+const MOST_SWAPS: usize = 20;
+
+/// What makes `H'` in one form, and how many of its first coefficients set a row's scale.
+type Form<'a, T> = (&'a dyn Fn() -> Result<Option<Matrix<T>>, Doubt>, usize);
 
 /// `H`, and the share by which it misses the losses of `response`.
 pub(super) fn written<T: Precision>(
@@ -21,6 +28,7 @@ pub(super) fn written<T: Precision>(
     indices: &[usize],
     readings: &Readings<T>,
     response: &Response<T>,
+    rows: Rows,
 ) -> Result<(Array2<f64>, f64), Doubt> {
     let (nu, whitened) = (model.nu(), &response.to_errors);
     if indices.len() == nu {
@@ -30,16 +38,24 @@ pub(super) fn written<T: Precision>(
     let (spans, negligible) = (spans(readings, response.spread), negligible(readings, response));
     let decoupled =
         || Ok(Some(whitened.times(&model.design.signals.metric::<T>().whitening.dense(nu, nu).transposed())));
-    let sparse = || with_own_sensors(whitened, &spans[..own]);
+    let sparse = || with_own_sensors(whitened, &Vec::from_iter(indices[..own].iter().map(|&i| reach(model, i))));
     let orthogonal = || Ok(Some(orthogonalised(whitened.clone())));
-    let forms: &[&dyn Fn() -> Result<Option<Matrix<T>>, Doubt>] =
-        if own == nu { &[&sparse] } else { &[&decoupled, &sparse, &orthogonal] };
+    let forms: &[Form<'_, T>] = match rows {
+        _ if own == nu => &[(&sparse, 0)],
+        Rows::Decoupled => &[(&decoupled, own), (&sparse, own), (&orthogonal, own)],
+        Rows::Sparse => &[(&sparse, 0), (&decoupled, own), (&orthogonal, own)],
+    };
 
     let mut best = (whitened.transposed().rounded(), 1.0);
-    for form in forms {
+    for &(form, scaled_by) in forms {
         let Some(form) = form()? else { continue };
         for tidy in [true, false] {
-            let h = rounded(&form, &spans, tidy, if own == nu { 0 } else { own });
+            let mut h = rounded(&form, &spans, tidy, scaled_by);
+            if own == nu {
+                h.slice_mut(s![.., ..nu]).assign(&Array2::eye(nu));
+            } else if scaled_by == 0 {
+                h = in_order_of_inputs(model, indices, h);
+            }
             let attained = Spread::under(model, indices, h.view(), 0.1 * ATTAINED);
             let shortfall = attained.map_or(f64::INFINITY, |attained| attained.distance(response.spread, negligible));
             if shortfall <= ATTAINED {
@@ -56,7 +72,7 @@ pub(super) fn written<T: Precision>(
 }
 
 /// How far each reading moves, so that a coefficient times it is free of the sensor's unit.
-fn spans<T: Real>(readings: &Readings<T>, spread: Spread) -> Vec<f64> {
+pub(super) fn spans<T: Real>(readings: &Readings<T>, spread: Spread) -> Vec<f64> {
     let mut spans = readings.errors.clone();
     let input_size = if spread.trace > 0.0 { spread.trace.sqrt() } else { 1.0 };
     for (part, size) in [(&readings.gains, input_size), (&readings.effects, 1.0), (&readings.shared, 1.0)] {
@@ -67,22 +83,41 @@ fn spans<T: Real>(readings: &Readings<T>, spread: Spread) -> Vec<f64> {
     spans
 }
 
-/// The form in which each controlled variable has a sensor that no other uses, among those of `spans`.
-fn with_own_sensors<T: Real>(combinations: &Matrix<T>, spans: &[f64]) -> Result<Option<Matrix<T>>, Doubt> {
+/// The form in which each controlled variable has a sensor that no other uses, among those whose `reaches` are given.
+fn with_own_sensors<T: Real>(combinations: &Matrix<T>, reaches: &[f64]) -> Result<Option<Matrix<T>>, Doubt> {
     let (h, nu) = (combinations.transposed(), combinations.columns);
     let mut pivots =
-        Qr::new(Matrix::from_fn(nu, spans.len(), |i, j| h[(i, j)].times(spans[j])), 0).pivot_columns().to_vec();
-    if spans.len() == nu {
+        Qr::new(Matrix::from_fn(nu, reaches.len(), |i, j| h[(i, j)].times(reaches[j])), 0).pivot_columns().to_vec();
+    if reaches.len() == nu {
         pivots = Vec::from_iter(0..nu);
     }
-    pivots.sort_unstable();
-    let solved = if pivots.len() == nu { h.select_columns(pivots.iter().copied()).solve(h)? } else { None };
-    Ok(solved.map(|mut solved| {
+    if pivots.len() < nu {
+        return Ok(None);
+    }
+    for swaps in 0.. {
+        pivots.sort_unstable();
+        let Some(mut solved) = h.select_columns(pivots.iter().copied()).solve(h.clone())? else { break };
         for (own, &sensor) in pivots.iter().enumerate() {
             (0..nu).for_each(|row| solved[(row, sensor)] = Tracked::of(f64::from(row == own)));
         }
-        solved.transposed()
-    }))
+        // A shared sensor that outweighs a row's own takes its place. Each such swap enlarges the pivots' volume.
+        let excess =
+            |&(row, sensor): &(usize, usize)| solved[(row, sensor)].size() * reaches[sensor] / reaches[pivots[row]];
+        let terms = (0..nu).flat_map(|row| (0..reaches.len()).map(move |sensor| (row, sensor)));
+        match terms.filter(|term| excess(term) * MAIN_SHARE > 0.9).max_by(|a, b| excess(a).total_cmp(&excess(b))) {
+            Some((row, sensor)) if swaps < MOST_SWAPS => pivots[row] = sensor,
+            _ => return Ok(Some(solved.transposed())),
+        }
+    }
+    Ok(None)
+}
+
+/// The rows, each in the place of the input that should hold it.
+fn in_order_of_inputs(model: &Model, indices: &[usize], h: Array2<f64>) -> Array2<f64> {
+    let Some(pairs) = pairs(model, indices, h.view()) else { return h };
+    let mut order = Vec::from_iter(0..pairs.len());
+    order.sort_unstable_by_key(|&row| pairs[row].input);
+    h.select(Axis(0), &order)
 }
 
 fn orthogonalised<T: Real>(mut combinations: Matrix<T>) -> Matrix<T> {
@@ -97,7 +132,7 @@ fn orthogonalised<T: Real>(mut combinations: Matrix<T>) -> Matrix<T> {
     combinations
 }
 
-/// Each row scaled so that the largest of its first `scaled_by` coefficients is 1. If `tidy`, terms that
+/// Each row scaled so that the largest of its first `scaled_by` coefficients, if any, is 1. If `tidy`, terms that
 /// are lost beside the row's largest are dropped.
 fn rounded<T: Real>(combinations: &Matrix<T>, spans: &[f64], tidy: bool, scaled_by: usize) -> Array2<f64> {
     let mut h = Array2::zeros((combinations.columns, combinations.rows));
@@ -112,9 +147,6 @@ fn rounded<T: Real>(combinations: &Matrix<T>, spans: &[f64], tidy: bool, scaled_
         let unit = largest.map_or(T::of(1.0), |i| row[i].value.clone());
         // Adding zero turns -0 into 0.
         (0..row.len()).filter(is_kept).for_each(|i| h[[j, i]] = row[i].value.over(&unit).rounded() + 0.0);
-    }
-    if scaled_by == 0 {
-        h.slice_mut(s![.., ..combinations.columns]).assign(&Array2::eye(combinations.columns));
     }
     h
 }

@@ -2,6 +2,7 @@
 
 mod digits;
 mod forms;
+mod readable;
 mod rounding;
 
 use ndarray::Array2;
@@ -11,7 +12,7 @@ use crate::combination::rule::Rule;
 use crate::kernel::ACCURACY;
 use crate::kernel::metric::Precision;
 use crate::response::Spread;
-use crate::{Combination, Model, Uncertainty};
+use crate::{Combination, Model, Rows, Uncertainty};
 
 /// A change of a loss by more than this share is reported.
 const NOTICEABLE: f64 = 1e-6;
@@ -36,13 +37,15 @@ pub struct Selection {
     /// `j` alone and its largest coefficient is 1; with as many measurements as inputs it is the identity.
     /// Measured disturbances, which come last, count for neither rule. An `H` that the user gave is not rescaled.
     /// If rows that respond to one input each are too nearly parallel to be written down, each row has a
-    /// measurement of its own instead, or the rows are orthogonal.
+    /// measurement of its own instead, or the rows are orthogonal. [`Rows::Sparse`] asks for the former.
     pub h: Array2<f64>,
     /// The share by which the losses move when the model's numbers change in their last digit, if that
     /// is more than 1e-6. The losses are those of the numbers exactly as given.
     pub input_rounding: Option<f64>,
     /// The share by which `h` misses the losses, if no `H` in double precision comes within 1e-6 of them.
     pub h_rounding: Option<f64>,
+    /// How far each measurement moves, so that a coefficient times it is free of the sensor's unit.
+    spans: Vec<f64>,
 }
 
 impl Selection {
@@ -61,8 +64,29 @@ impl Selection {
         uncertainty: Uncertainty,
         combination: Combination,
     ) -> Option<Self> {
-        let rule = Rule::new(model, indices, combination)?;
-        decide!(|T| Self::attempt::<T>(model, indices, uncertainty, &rule))
+        Self::with_rows(model, indices, uncertainty, combination, Rows::default())
+    }
+
+    /// [`Self::with_combination`], with `H` in the form of `rows`.
+    #[doc(hidden)]
+    pub fn with_rows(
+        model: &Model,
+        indices: &[usize],
+        uncertainty: Uncertainty,
+        combination: Combination,
+        rows: Rows,
+    ) -> Option<Self> {
+        Self::under(model, indices, uncertainty, &Rule::new(model, indices, combination)?, rows)
+    }
+
+    pub(crate) fn under(
+        model: &Model,
+        indices: &[usize],
+        uncertainty: Uncertainty,
+        rule: &Rule,
+        rows: Rows,
+    ) -> Option<Self> {
+        decide!(|T| Self::attempt::<T>(model, indices, uncertainty, rule, rows))
     }
 
     /// The average and the worst-case loss of [`Self::with_combination`], without the work of writing `H` down.
@@ -88,11 +112,12 @@ impl Selection {
         indices: &[usize],
         uncertainty: Uncertainty,
         rule: &Rule,
+        rows: Rows,
     ) -> Result<Option<Self>, Doubt> {
         let (readings, response) = rule.response::<T>(model, indices)?;
         let Some(response) = response.filter(|response| response.spread.trace.is_finite()) else { return Ok(None) };
         demand::<T>(response.spread.error, ACCURACY)?;
-        let (h, shortfall) = forms::written(model, indices, &readings, &response)?;
+        let (h, shortfall) = forms::written(model, indices, &readings, &response, rows)?;
         let h_rounding = Some(shortfall).filter(|share| *share > NOTICEABLE);
         Ok(Some(Self { h_rounding, ..Self::new(model, indices, uncertainty, rule, response.spread, h) }))
     }
@@ -119,6 +144,7 @@ impl Selection {
             h,
             input_rounding: input_rounding.filter(|share| *share > NOTICEABLE),
             h_rounding: None,
+            spans: forms::spans(&model.design.signals.readings::<f64>(indices), spread),
         }
     }
 

@@ -6,10 +6,12 @@ mod detail;
 mod eigenvalues;
 mod feedforward;
 mod formulas;
+mod indirect;
 mod known_optima;
 #[cfg(feature = "lapack")]
 mod lapack;
 mod plants;
 mod published;
+mod rows;
 mod sensitivity;
 mod units;

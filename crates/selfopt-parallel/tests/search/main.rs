@@ -2,6 +2,7 @@
 
 mod constraints;
 mod exactness;
+mod large;
 mod limits;
 mod plants;
 mod precision;

@@ -42,6 +42,7 @@ pub(super) fn assemble(nominal: &Nominal, at: &Derivatives, warnings: &mut Vec<S
         Some(sensors().take(values.len()).map(|(_, value, sensor)| sensor.error.of(value)).collect::<Vec<_>>().into());
     data.measured_disturbances = measured().map(|(d, sensor)| (d.name.clone(), sensor.error.of(d.nominal))).collect();
     data.groups = plant.groups.clone();
+    data.units = nominal.plant.units().map(|(name, unit)| (name.to_owned(), unit.to_owned())).collect();
     if sensors().any(|(.., sensor)| sensor.price.is_some()) {
         let unpriced = wording::list(sensors().filter(|(.., sensor)| sensor.price.is_none()).map(|(name, ..)| name));
         warnings.extend((!unpriced.is_empty()).then(|| format!("these have no price, and count as free: {unpriced}")));

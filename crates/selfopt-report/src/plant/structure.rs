@@ -26,7 +26,7 @@ pub(super) fn section(heading: &str, model: &Model, structure: &Structure, setpo
     let moved = structure.model_at(model, setpoints);
     let model = moved.as_ref().unwrap_or(model);
     let evaluation = structure.parts().and_then(|(names, h)| evaluate(model, names, &EvaluateOptions::new().h(h)).ok());
-    evaluation.map(|evaluation| equations::section(heading, model, &evaluation.selection)).unwrap_or_default()
+    evaluation.map(|evaluation| equations::section_as_given(heading, model, &evaluation.selection)).unwrap_or_default()
 }
 
 pub(super) fn measurements(structure: &Structure) -> &[String] {

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use super::selection::Figure;
 use super::{Render, search, wording};
 use crate::format::{JSON_VERSION, Json};
+use crate::recommendation::{Recommendation, WORTHWHILE, recommended_size};
 use crate::table::{Align, Table};
 use crate::text::{count, list, percent};
 
@@ -70,12 +71,13 @@ impl Render for [Curve] {
             _ => format!("{unproved} of {} not proved", results.len()),
         };
         format!(
-            "Best subsets of {} measurements by {}{}: {status} ({})\n\n{}",
+            "Best subsets of {} measurements by {}{}: {status} ({})\n\n{}{}",
             count(model.ny() as u64),
             by.join(" and by "),
             wording::assumptions(results[0]),
             wording::effort(results.iter().copied()),
             rows(model, &results, &criteria),
+            advice(model, self).filter(|_| unproved == 0).unwrap_or_default(),
         )
     }
 
@@ -85,12 +87,22 @@ impl Render for [Curve] {
 
     fn lazy_json<'a>(&'a self, model: &'a Model) -> Json<'a> {
         let sizes = by_size(self).into_iter().map(|result| result.lazy_json(model));
-        Json::ending_in(json!({"format_version": JSON_VERSION}), "sizes", sizes)
+        let head = json!({"format_version": JSON_VERSION, "recommended_size": recommended_size(model, self)});
+        Json::ending_in(head, "sizes", sizes)
     }
 
     fn csv(&self, _: &Model) -> String {
         search::csv(by_size(self))
     }
+}
+
+fn advice(model: &Model, curves: &[Curve]) -> Option<String> {
+    let found = Recommendation::new(model, curves).filter(|found| found.sizes.len() > 1)?;
+    let (n, measure, share) = (found.result().n, found.measure().replace('’', "'"), percent(WORTHWHILE));
+    Some(match found.position + 1 == found.sizes.len() {
+        true => format!("\nUp to n = {n}, sensors still save over {share} each of the {measure}.\n"),
+        false => format!("\nPast n = {n}, further sensors save under {share} each of the {measure}.\n"),
+    })
 }
 
 fn by_size(curves: &[Curve]) -> Vec<&SearchResult> {

@@ -64,6 +64,8 @@ pub(super) fn matrix(values: ArrayView2<'_, f64>) -> Value {
 }
 
 pub(super) fn json(model: &Model, selection: &Selection) -> Value {
+    let (coefficients, errors) = selection.estimator(model).map(|found| (found.coefficients, found.errors)).unzip();
+    let unit = |name: &String| Some((name.clone(), model.unit(name)?.into()));
     json!({
         "measurements": selection.measurements,
         "indices": selection.indices,
@@ -75,6 +77,9 @@ pub(super) fn json(model: &Model, selection: &Selection) -> Value {
         "h_rounding": selection.h_rounding,
         "H": matrix(selection.h.view()),
         "controlled_variables": selection.controlled_variables(model).into_iter().map(controlled).collect::<Value>(),
+        "estimator": coefficients.map(|coefficients| matrix(coefficients.view())),
+        "estimator_errors": errors,
+        "units": selection.measurements.iter().filter_map(unit).collect::<Map<_, _>>(),
     })
 }
 
@@ -86,5 +91,9 @@ fn controlled(variable: ControlledVariable) -> Value {
         "feedforward": by_name(variable.feedforward),
         "nominal_setpoint": variable.nominal_setpoint,
         "constant": variable.constant,
+        "main_sensor": variable.main_sensor,
+        "input": variable.input,
+        "gain": variable.gain,
+        "relative_gain": variable.relative_gain,
     })
 }

@@ -56,7 +56,7 @@ pub(crate) fn unreached_sizes<'a>(results: impl IntoIterator<Item = &'a SearchRe
     (!sizes.is_empty()).then(|| sizes.chunk_by(|a, b| a + 1 == *b).map(run).collect::<Vec<_>>().join(", "))
 }
 
-pub(super) fn capitalised(phrase: &str) -> String {
+pub(crate) fn capitalised(phrase: &str) -> String {
     match phrase.strip_prefix("msv") {
         Some(rest) => format!("MSV{rest}"),
         None => phrase[..1].to_uppercase() + &phrase[1..],

@@ -8,7 +8,7 @@ use std::time::Instant;
 use selfopt_search::Rules;
 
 use super::{CurveJob, Ending, Finished, JobError, Span};
-use crate::plant::{Linearization, report_options, validation_section_and_cut};
+use crate::plant::{Linearization, Ranking, report_options, validation_section_and_rankings};
 use crate::{Curve, Error, Model, Section, report};
 
 /// By default a report has every size if there are no more than this, and otherwise the [`SMALLEST_SIZES`].
@@ -66,16 +66,22 @@ impl ReportJob {
             page = page.note(format!("This report covers {covered}."));
             notes.push(format!("the report covers {covered}"));
         }
+        for warning in plant.iter().flat_map(|plant| &plant.warnings) {
+            page = page.warning(format!("Warning: {warning}."));
+        }
         // The curves are worth keeping, whatever becomes of the validation.
         match plant.filter(|_| ending != Ending::Infeasible).map(|plant| self.validate(plant, &curves)) {
             None => {}
-            Some(Ok((section, false))) => page = page.section(section),
-            Some(Ok((section, true))) => {
-                (page, ending) = (page.section(section), Ending::StoppedEarly);
-                notes.push("the validation was cut short; the report says how far it got".into());
+            Some(Ok((section, rankings))) => {
+                if rankings.iter().any(Ranking::was_cut) {
+                    page = page.warning("The validation on the plant was cut short; its section says how far it got.");
+                    ending = Ending::StoppedEarly;
+                    notes.push("the validation was cut short; the report says how far it got".into());
+                }
+                page = page.section(section).validated(rankings);
             }
             Some(Err(error)) => {
-                page = page.note(format!("Not validated on the plant: {error}."));
+                page = page.warning(format!("Not validated on the plant: {error}."));
                 ending = Ending::Failed(format!("the report has no validation: {error}"));
             }
         }
@@ -92,11 +98,11 @@ impl ReportJob {
         model.nu()..=if model.ny() - first < EVERY_SIZE_UP_TO { model.ny() } else { first + SMALLEST_SIZES - 1 }
     }
 
-    fn validate(&self, plant: &Linearization, curves: &[Curve]) -> Result<(Section, bool), Error> {
+    fn validate(&self, plant: &Linearization, curves: &[Curve]) -> Result<(Section, Vec<Ranking>), Error> {
         let searches = &self.curves.options;
         let mut options = report_options(plant.plant()).cancel(self.cancel.clone());
         options.threads = searches.threads;
         options.deadline = searches.time_limit.and_then(|limit| self.started.checked_add(limit));
-        validation_section_and_cut(plant, curves, &options)
+        validation_section_and_rankings(plant, curves, &options)
     }
 }

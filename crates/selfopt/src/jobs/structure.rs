@@ -3,8 +3,8 @@
 use ndarray::Array2;
 
 use super::JobError;
-use crate::plant::{self, Linearization, SavedDesign, Structure};
-use crate::{SearchOptions, SearchResult};
+use crate::plant::{Linearization, SavedDesign, Structure};
+use crate::{EvaluateOptions, SearchOptions, SearchResult};
 
 /// A named structure, or else a search for one.
 pub struct StructureChoice {
@@ -38,7 +38,10 @@ impl StructureChoice {
         local.model.indices(subset).map_err(|error| JobError::Usage(error.to_string()))?;
         Ok(Some(match &self.h {
             Some(h) => Structure::combination(subset.clone(), h.clone()),
-            None => plant::structure(local, subset, self.search.combination)?,
+            None => {
+                let options = EvaluateOptions::new().combination(self.search.combination).rows(self.search.rows);
+                Structure::from(&crate::evaluate(&local.model, subset, &options)?.selection)
+            }
         }))
     }
 

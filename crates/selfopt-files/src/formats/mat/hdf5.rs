@@ -10,7 +10,7 @@ use hdf5_reader::group::Group;
 use hdf5_reader::{Attribute, ByteOrder, Dataset, Datatype, Hdf5File, OpenOptions};
 
 use super::{OBJECT, text};
-use crate::document::{Document, Numbers, Origin, Value};
+use crate::document::{Document, Numbers, Origin, Value, spells_units};
 use crate::error::{FileError, Result};
 use crate::formats::arrays::{self, NumberType};
 use crate::limits::{Allowance, MAX_DEPTH};
@@ -56,7 +56,12 @@ impl Reader<'_> {
     fn fields(&mut self, group: &Group, wanted: bool, depth: usize) -> Result<Vec<(String, Value)>> {
         let own = members(group)?.into_iter().filter(|(name, ..)| !name.starts_with('#'));
         own.map(|(name, _, object)| {
-            let value = self.value(&object, wanted || self.options.key_for(&name).is_some(), depth + 1)?;
+            let value = match wanted || self.options.key_for(&name).is_some() {
+                false if spells_units(&name) => {
+                    self.value(&object, true, depth + 1).unwrap_or_else(|_| arrays::unread())
+                }
+                wanted => self.value(&object, wanted, depth + 1)?,
+            };
             Ok((name, value))
         })
         .collect()

@@ -10,7 +10,7 @@ use super::{
     UINT64_CLASS, text,
 };
 use crate::LoadOptions;
-use crate::document::{Document, Numbers, Origin, Value};
+use crate::document::{Document, Numbers, Origin, Value, spells_units};
 use crate::error::{Result, quoted};
 use crate::formats::arrays;
 use crate::limits::{Allowance, MAX_DEPTH};
@@ -50,7 +50,7 @@ impl Reader<'_> {
         let (kind, length, start) = Elements { bytes: &bytes, ..data }.tag()?;
         let header = Elements { bytes: &bytes[start..], ..data }.header()?;
         let wanted = self.wants(&header.name);
-        if kind != MATRIX || !(wanted || header.class == STRUCT_CLASS) {
+        if kind != MATRIX || !(wanted || header.class == STRUCT_CLASS || spells_units(&header.name)) {
             return Ok((header.name, arrays::unread()));
         }
         if let Err(unusable) = arrays::plane(&header.dimensions) {
@@ -73,8 +73,15 @@ impl Reader<'_> {
 
     fn variable(&mut self, data: Elements<'_>) -> Result<(String, Value)> {
         let name = { data }.header()?.name;
-        let value = self.array(data, self.wants(&name), 0)?;
+        let value = self.named(&name, data, false, 0)?;
         Ok((name, value))
+    }
+
+    fn named(&mut self, name: &str, data: Elements<'_>, wanted: bool, depth: usize) -> Result<Value> {
+        match wanted || self.wants(name) {
+            false if spells_units(name) => self.array(data, true, depth).or_else(|_| Ok(arrays::unread())),
+            wanted => self.array(data, wanted, depth),
+        }
     }
 
     fn wants(&self, name: &str) -> bool {
@@ -120,7 +127,7 @@ impl Reader<'_> {
         let mut fields = Vec::new();
         for padded in data.next()?.data.bytes.chunks(width.max(1)) {
             let name = String::from_utf8_lossy(padded.split(|byte| *byte == 0).next().unwrap_or_default());
-            let value = self.array(data.next()?.data, wanted || self.wants(&name), depth + 1)?;
+            let value = self.named(&name, data.next()?.data, wanted, depth + 1)?;
             fields.push((name.into_owned(), value));
         }
         Ok(Some(Value::Map(fields)))

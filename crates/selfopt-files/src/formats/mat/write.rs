@@ -48,6 +48,7 @@ fn array(part: Part<'_>) -> Array {
         Part::Matrix(matrix) => doubles(matrix.dim().into(), matrix.t()),
         Part::Names(names) => cells([names.len(), 1], names.iter().map(|name| text(name))),
         Part::Groups(groups) => table(groups, |members| array(Part::Names(members))),
+        Part::NamedTexts(pairs) => table(pairs, |value| text(value)),
         Part::NamedNumbers(pairs) => table(pairs, |value| array(Part::Number(*value))),
     }
 }

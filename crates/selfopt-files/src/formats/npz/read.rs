@@ -2,7 +2,7 @@
 
 use super::MAGIC;
 use crate::LoadOptions;
-use crate::document::{Document, Numbers, Origin, Value};
+use crate::document::{Document, Numbers, Origin, Value, spells_units};
 use crate::error::{Result, quoted};
 use crate::formats::archive::{self, Archive};
 use crate::formats::arrays::{self, NumberType};
@@ -17,11 +17,19 @@ pub(crate) fn read(mut archive: Archive<'_>, options: &LoadOptions) -> Result<Do
     for &i in &wanted {
         unpacked.take(archive::size(&mut archive, i)?, 1)?;
     }
-    for i in wanted {
+    let units = (0..names.len()).find(|i| spells_units(names[*i]) && !wanted.contains(i));
+    let units = units.filter(|&i| archive::size(&mut archive, i).and_then(|size| unpacked.take(size, 1)).is_ok());
+    let mut read = |i: usize| {
         let mut bytes = Vec::new();
         archive::unpack(&mut archive, i, &mut bytes)?;
         let damaged = || archive::damaged(format!("{} is not a whole NumPy array", quoted(names[i])));
-        values[i].1 = array(&Header::parse(&bytes).ok_or_else(damaged)?, &mut kept)?.ok_or_else(damaged)?;
+        array(&Header::parse(&bytes).ok_or_else(damaged)?, &mut kept)?.ok_or_else(damaged)
+    };
+    for i in wanted {
+        values[i].1 = read(i)?;
+    }
+    if let Some((i, Ok(value))) = units.map(|i| (i, read(i))) {
+        values[i].1 = value;
     }
     Ok(Document { is_from_python: true, ..Document::new(values, Origin::Workspace) })
 }

@@ -22,6 +22,7 @@ fn array(part: Part<'_>) -> Result<Vec<u8>> {
         Part::Matrix(matrix) => Ok(doubles(&format!("{}, {}", matrix.nrows(), matrix.ncols()), matrix)),
         Part::Names(names) => text(&format!("{},", names.len()), names),
         Part::Groups(groups) => pairs(memberships(groups).map(|pair| pair.map(str::to_owned)).collect()),
+        Part::NamedTexts(texts) => pairs(texts.iter().map(|(name, text)| [name.clone(), text.clone()]).collect()),
         Part::NamedNumbers(numbers) => {
             pairs(numbers.iter().map(|(name, value)| [name.clone(), exact(*value)]).collect())
         }

@@ -2,6 +2,8 @@
 
 mod choices;
 mod columns;
+mod decision;
+mod equations;
 mod section;
 mod shares;
 mod subsets;
@@ -16,11 +18,12 @@ use self::section::paragraph;
 use super::canvas::escape;
 use super::curve_svg;
 use super::loss_curve::divides_by_size;
+use crate::plant::Ranking;
 use crate::render::wording::{BALL_AVERAGE_CAVEAT, unreached_sizes};
 use crate::text::counted;
 
-/// A report on the curves of one model: the losses, which sensors are chosen, where the loss comes
-/// from, and the best subsets of each size with their controlled variables.
+/// A report on the curves of one model: a recommendation, the losses, which sensors are chosen, where the loss
+/// comes from, and the best subsets of each size with their controlled variables.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct HtmlReport<'a> {
@@ -28,6 +31,8 @@ pub struct HtmlReport<'a> {
     curves: &'a [Curve],
     title: String,
     notes: Vec<String>,
+    warnings: Vec<String>,
+    rankings: Vec<Ranking>,
     sections: Vec<Section>,
     most_bytes: usize,
 }
@@ -44,7 +49,8 @@ struct Size<'a> {
 impl<'a> HtmlReport<'a> {
     /// A report on `curves`, one for each criterion, which must have been computed from `model`.
     pub fn new(model: &'a Model, curves: &'a [Curve]) -> Self {
-        Self { model, curves, title: String::new(), notes: Vec::new(), sections: Vec::new(), most_bytes: usize::MAX }
+        let (title, notes, warnings, rankings, sections) = Default::default();
+        Self { model, curves, title, notes, warnings, rankings, sections, most_bytes: usize::MAX }
     }
 
     /// Names the plant in the heading.
@@ -52,10 +58,22 @@ impl<'a> HtmlReport<'a> {
         Self { title: title.into(), ..self }
     }
 
-    /// Adds a line of text under the heading, such as the constraints in force.
+    /// Adds a line of text to what the report says of its question, such as the constraints in force.
     pub fn note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(note.into());
         self
+    }
+
+    /// Adds a warning to the recommendation.
+    pub fn warning(mut self, warning: impl Into<String>) -> Self {
+        self.warnings.push(warning.into());
+        self
+    }
+
+    /// Gives the recommendation its loss on the nonlinear plant, if one of `rankings` has its size. It is then the
+    /// subset that does best there.
+    pub fn validated(self, rankings: impl IntoIterator<Item = Ranking>) -> Self {
+        Self { rankings: rankings.into_iter().collect(), ..self }
     }
 
     /// Adds a section, before the list of subsets.
@@ -77,11 +95,13 @@ impl<'a> HtmlReport<'a> {
         if self.results().any(divides_by_size) {
             losses = losses.markup(&paragraph("aside", BALL_AVERAGE_CAVEAT));
         }
-        let mut sections = vec![losses];
+        let warnings = [self.unfinished(&sizes), self.warnings.clone()].concat();
+        let mut sections =
+            vec![decision::section(self.model, self.curves, &self.rankings, &warnings), self.question(), losses];
         sections.extend(choices::section(self.model, self.curves, self.most_bytes / 2));
         sections.extend(shares::section(&sizes));
         sections.extend(self.sections.iter().cloned());
-        let body = self.introduction(&sizes) + &sections.iter().map(Section::render).collect::<String>();
+        let body: String = sections.iter().map(Section::render).collect();
         let room = self.most_bytes.saturating_sub(self.page(&body).len());
         self.page(&(body + &subsets::section(self.model, &sizes, room).render()))
     }
@@ -120,7 +140,7 @@ impl<'a> HtmlReport<'a> {
         by_size.into_iter().map(size).collect()
     }
 
-    fn introduction(&self, sizes: &[Size<'_>]) -> String {
+    fn question(&self) -> Section {
         let model = self.model;
         let [ny, nu, nd] = [(model.ny(), "candidate measurement"), (model.nu(), "input"), (model.nd(), "disturbance")]
             .map(|(count, noun)| counted(count as u64, noun));
@@ -140,24 +160,29 @@ impl<'a> HtmlReport<'a> {
             );
         }
         html.extend(self.notes.iter().map(|note| paragraph("", note)));
-        let unreached = unreached_sizes(self.results());
-        if let Some(sizes) = &unreached {
-            html += &paragraph("warning", &format!("Not reached before the search stopped: n = {sizes}."));
+        let is_proved = self.results().all(|result| !(result.was_reached() && result.status.stopped_early()));
+        if is_proved && self.results().any(|result| result.best().is_some()) {
+            html += &paragraph("", "The subsets listed are proved best for the local model.");
         }
+        Section::new("The question").markup(&html)
+    }
+
+    /// Warnings of what the searches left open.
+    fn unfinished(&self, sizes: &[Size<'_>]) -> Vec<String> {
+        let unreached = unreached_sizes(self.results());
+        let mut warnings =
+            Vec::from_iter(unreached.map(|sizes| format!("Not reached before the search stopped: n = {sizes}.")));
         let unproved =
             sizes.iter().filter(|size| size.results.iter().any(|result| result.status.stopped_early())).count();
         if unproved > 0 {
             let sizes = counted(sizes.len() as u64, "size");
-            let warning = format!(
+            warnings.push(format!(
                 "The search stopped early at {unproved} of {sizes}. Those show the best subsets found, which are not proved best."
-            );
-            html + &paragraph("warning", &warning)
-        } else if self.results().any(|result| result.best().is_some()) {
-            html + &paragraph("", "The subsets listed are proved best for the local model.")
-        } else if unreached.is_some() {
-            html
-        } else {
-            html + &paragraph("warning", "No size has a feasible subset.")
+            ));
         }
+        if warnings.is_empty() && self.results().all(|result| result.best().is_none()) {
+            warnings.push("No size has a feasible subset.".to_owned());
+        }
+        warnings
     }
 }

@@ -3,9 +3,10 @@
 use selfopt_loss::{Evaluation, Model, Selection, Uncertainty};
 use selfopt_parallel::SearchResult;
 
+use super::equations::briefly;
 use super::section::{paragraph, table};
 use super::{Section, Size};
-use crate::equations::equations;
+use crate::equations::Scheme;
 use crate::pictures::canvas::escape;
 use crate::pictures::loss_curve::{is_loss, label, open_bound, worst_label};
 use crate::text::{counted, number, percent, trimmed};
@@ -15,7 +16,7 @@ const OPEN_SIZES: usize = 10;
 
 /// Past these, a list is of no use to a reader, and the file would grow with the square of the plant.
 const MOST_NAMES: usize = 150;
-const MOST_COEFFICIENTS: usize = 600;
+pub(super) const MOST_COEFFICIENTS: usize = 600;
 
 const SOURCES_SHOWN: usize = 4;
 
@@ -117,7 +118,7 @@ fn ranking(model: &Model, size: &Size<'_>, listed: &[&Selection]) -> String {
     table(&header, &listed.iter().enumerate().map(row).collect::<Vec<_>>())
 }
 
-fn members(model: &Model, selection: &Selection) -> String {
+pub(super) fn members(model: &Model, selection: &Selection) -> String {
     let (n, ny) = (selection.indices.len(), model.ny());
     let cut = |names: Vec<&str>| match names.len().checked_sub(MOST_NAMES) {
         Some(more @ 1..) => format!("{} and {more} more", names[..MOST_NAMES].join(", ")),
@@ -158,18 +159,6 @@ fn weak_points(best: &Evaluation) -> String {
 }
 
 fn controlled_variables(model: &Model, position: usize, selection: &Selection) -> String {
-    let terms = |terms: &[String]| {
-        let term = |term: &String| match term.strip_prefix('-') {
-            Some(rest) => format!(" <span>−{}</span>", escape(rest)),
-            None => format!(" <span>{}</span>", escape(term)),
-        };
-        terms.iter().map(term).collect::<String>()
-    };
-    let mut html = format!("<div class=\"subset\">\n<b>{}</b>\n", letter(position));
-    for (row, equation) in equations(model, selection).iter().enumerate() {
-        let setpoint = if equation.setpoint.is_empty() { "" } else { "<br><i>setpoint</i>" };
-        let (combination, moving) = (terms(&equation.combination), terms(&equation.setpoint));
-        html += &format!("<p class=\"equation\">c{} ={combination}{setpoint}{moving}</p>\n", row + 1);
-    }
-    html + "</div>\n"
+    let equations = briefly(&Scheme::new(model, &selection.readable(model)));
+    format!("<div class=\"subset\">\n<b>{}</b>\n{equations}</div>\n", letter(position))
 }

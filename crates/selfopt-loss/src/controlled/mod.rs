@@ -1,5 +1,10 @@
-//! A row of `H` as an engineer implements it: a controlled variable and its setpoint.
+//! A row of `H` as an engineer implements it: a controlled variable, its setpoint, and the input that holds it.
 
+mod estimator;
+pub(crate) mod pairing;
+
+pub use self::estimator::Estimator;
+use self::pairing::Pair;
 use crate::{Model, Selection};
 
 /// Hold the sum of `terms` at `constant` plus the sum of `feedforward`.
@@ -15,6 +20,15 @@ pub struct ControlledVariable {
     /// The setpoint when every measured disturbance reads zero. It needs `nominal_y`, and with
     /// feedforward `nominal_d` too. Without them, read the equation in deviations from the nominal optimum.
     pub constant: Option<f64>,
+    /// The sensor that matters most: the inputs move its term more than any other. One whose coefficient is 1
+    /// needs only half of that.
+    pub main_sensor: String,
+    /// The input that should hold it, by the relative gains.
+    pub input: String,
+    /// How far it moves for one unit of that input, at steady state and with the other inputs fixed.
+    pub gain: f64,
+    /// That gain, over the gain when the other loops are closed. It is 1 if the loops do not interact.
+    pub relative_gain: f64,
 }
 
 impl Selection {
@@ -22,7 +36,10 @@ impl Selection {
     /// disturbances. `model` must be the one that this selection came from.
     pub fn controlled_variables(&self, model: &Model) -> Vec<ControlledVariable> {
         let data = model.data();
-        let split = |row: ndarray::ArrayView1<'_, f64>| {
+        let unknown = |input| Pair { input, gain: f64::NAN, relative_gain: f64::NAN };
+        let pairs = pairing::pairs(model, &self.indices, self.h.view())
+            .unwrap_or_else(|| (0..model.nu()).map(unknown).collect());
+        let split = |(row, Pair { input, gain, relative_gain }): (ndarray::ArrayView1<'_, f64>, Pair)| {
             let (mut terms, mut feedforward) = (Vec::new(), Vec::new());
             let (mut nominal_setpoint, mut nominal_feedforward) = (Some(0.0), Some(0.0));
             let add = |sum: Option<f64>, nominal: &Option<ndarray::Array1<f64>>, i: usize, coefficient: f64| {
@@ -38,8 +55,19 @@ impl Selection {
                 }
             }
             let constant = nominal_setpoint.zip(nominal_feedforward).map(|(setpoint, moving)| setpoint - moving);
-            ControlledVariable { terms, feedforward, nominal_setpoint, constant }
+            let (main_sensor, input) =
+                (self.measurements[self.main_sensor(model, row)].clone(), model.inputs()[input].clone());
+            ControlledVariable {
+                terms,
+                feedforward,
+                nominal_setpoint,
+                constant,
+                main_sensor,
+                input,
+                gain,
+                relative_gain,
+            }
         };
-        self.h.rows().into_iter().map(split).collect()
+        self.h.rows().into_iter().zip(pairs).map(split).collect()
     }
 }

@@ -1,0 +1,67 @@
+//! Answers in the form that goes into a control system.
+
+use serde_json::{Value, json};
+
+use crate::shell::{Shell, assert_close, items, number};
+
+/// The text of the report's first section.
+fn recommendation(html: &str) -> &str {
+    let section = html.split("<section>").nth(1).unwrap();
+    assert!(section.contains("<h2>Recommendation</h2>"), "{section}");
+    section
+}
+
+#[test]
+fn sparse_rows_reach_every_command_that_prints_h() {
+    let shell = Shell::new();
+    let zeros = |h: &Value| items(h).iter().flat_map(items).filter(|cell| number(cell) == 0.0).count();
+    for (line, pointer) in [
+        ("search evaporator.toml -n 3", "/results/0"),
+        ("curve evaporator.toml --sizes 3", "/sizes/0/results/0"),
+        ("verify evaporator.toml -n 3", "/search/results/0"),
+        ("evaluate evaporator.toml --subset F2,F100,F200", ""),
+    ] {
+        let [usual, sparse] = ["", "--rows sparse"].map(|rows| shell.json(&format!("{line} {rows}")));
+        let [usual, sparse] = [&usual, &sparse].map(|json| json.pointer(pointer).unwrap());
+        assert_eq!((zeros(&usual["H"]), zeros(&sparse["H"])), (0, 2), "{line}");
+        assert_close(&sparse["average_loss"], number(&usual["average_loss"]), 1e-12);
+    }
+    let html = shell.ok("report evaporator.toml --sizes 3 --rows sparse -o -");
+    assert_eq!(
+        recommendation(&html).split("c1 =").nth(1).unwrap().split("setpoint").next().unwrap().matches('F').count(),
+        2
+    );
+    shell.refuses("search evaporator.toml --rows dense", 2, &["decoupled", "sparse"]);
+}
+
+#[test]
+fn a_pressure_in_pascals_leads_its_equation_and_json_keeps_its_scale() {
+    let shell = Shell::new();
+    let model = json!({
+        "measurements": ["p", "flow", "idle"], "inputs": ["valve"], "nominal_y": [4_473_303.7, 5.5, 1],
+        "Gy": [[3e5], [0.01], [1e-16]], "F": [[0], [0], [0]], "Juu": [[1]], "Wd": 1, "Wn": [1e3, 0.01, 1],
+    });
+    shell.write("well.json", model.to_string());
+    let table = shell.ok("search well.json -n 3");
+    assert!(
+        table.contains("c1 = p + 333.33 flow\n") && table.contains("c1: (p - 4473304) + 333.33 (flow - 5.5)\n"),
+        "{table}"
+    );
+    assert!(table.ends_with("valve  c1     300003\n"), "{table}");
+    let best = &shell.json("search well.json -n 3")["results"][0];
+    let variable = &best["controlled_variables"][0];
+    assert_eq!(json!([best["H"][0][1], variable["main_sensor"], variable["input"]]), json!([1.0, "p", "valve"]));
+    assert_close(&variable["gain"], 0.003 * 3e5 + 0.01, 1e-12);
+}
+
+#[test]
+fn a_report_opens_with_the_decision() {
+    let shell = Shell::new().with("plants/reactor.toml");
+    assert_eq!(shell.json("curve evaporator.toml")["recommended_size"], 5);
+    let html = shell.ok("report evaporator.toml -o -");
+    for words in ["Use 5 measurements:</b> F2, F100, T201, F3, F200", "0.33733", "c2 =", "Suggested inputs"] {
+        assert!(recommendation(&html).contains(words), "{words}");
+    }
+    assert!(recommendation(&shell.ok("report evaporator.toml --sizes 2..3 -o -")).contains("still falling"));
+    assert!(recommendation(&shell.ok("report reactor.toml --sizes ..2 -o -")).contains("On the nonlinear plant"));
+}

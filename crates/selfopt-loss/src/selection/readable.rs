@@ -1,0 +1,64 @@
+//! `H` as people should read it: each row in the unit of the sensor that matters, and without idle terms.
+
+use ndarray::{Array2, ArrayView1};
+
+use super::NOTICEABLE;
+use crate::response::Spread;
+use crate::{Model, Selection, dense};
+
+/// A sensor whose coefficient is 1 stays the main one while its term is this share of the largest.
+pub(super) const MAIN_SHARE: f64 = 0.5;
+
+/// Terms under these shares of their row's largest are dropped: the first share that the losses do not notice.
+const IDLE_SHARES: [f64; 4] = [1e-5, 1e-9, ROUNDING_SHARE, 0.0];
+const ROUNDING_SHARE: f64 = 1e-13;
+
+impl Selection {
+    /// The same subset, with `h` as tables and reports print it. Each row is scaled so that the
+    /// coefficient of its [main sensor](crate::ControlledVariable::main_sensor) is 1, and terms that the losses
+    /// do not notice are zero. `model` must be the one that this selection came from.
+    #[must_use]
+    pub fn readable(&self, model: &Model) -> Self {
+        let mut h = self.h.clone();
+        for mut row in h.rows_mut() {
+            let unit = row[self.main_sensor(model, row.view())];
+            row.mapv_inplace(|cell| cell / unit + 0.0);
+        }
+        Self { h: self.without_idle_terms(model, &h).unwrap_or_else(|| self.h.clone()), ..self.clone() }
+    }
+
+    /// `h`, which must hold the same things constant as this selection. `None` if its rounding has undone that.
+    #[doc(hidden)]
+    pub fn without_idle_terms(&self, model: &Model, h: &Array2<f64>) -> Option<Array2<f64>> {
+        let spread = |h: &Array2<f64>| Spread::under(model, &self.indices, h.view(), 0.01 * NOTICEABLE);
+        let (exact, is_lossless) = (spread(&self.h)?, self.average_loss == 0.0);
+        IDLE_SHARES.into_iter().find_map(|share| {
+            let mut tidy = h.clone();
+            for mut row in tidy.rows_mut() {
+                let main = self.main_sensor(model, row.view());
+                let least = share * row[main].abs() * self.spans[main];
+                row.iter_mut()
+                    .zip(&self.spans)
+                    .filter(|(cell, span)| cell.abs() * *span < least)
+                    .for_each(|t| *t.0 = 0.0);
+            }
+            // Any rounding of an H that loses nothing makes it lose infinitely more.
+            let is_unnoticed =
+                (is_lossless && share <= ROUNDING_SHARE) || spread(&tidy)?.distance(exact, 0.0) <= NOTICEABLE;
+            is_unnoticed.then_some(tidy)
+        })
+    }
+
+    /// The column of the term that the inputs move most.
+    pub(crate) fn main_sensor(&self, model: &Model, row: ArrayView1<'_, f64>) -> usize {
+        let own = self.indices.partition_point(|&i| model.measured_disturbance(i).is_none());
+        let weight =
+            |i: usize| row[i].abs() * reach(model, self.indices[i]) / if row[i] == 1.0 { MAIN_SHARE } else { 1.0 };
+        (0..own).filter(|&i| row[i] != 0.0).min_by(|&a, &b| weight(b).total_cmp(&weight(a))).unwrap_or(0)
+    }
+}
+
+/// How far the inputs can move a sensor for a given loss. Times a coefficient, it is free of units.
+pub(super) fn reach(model: &Model, sensor: usize) -> f64 {
+    dense::length(model.design.signals.row(sensor).0)
+}
