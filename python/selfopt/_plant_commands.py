@@ -270,9 +270,9 @@ def _structure(
     if H is not None and chosen is None:
         raise ValueError("H needs subset, to name its columns")
     given = {**search, "subset": chosen, "H": matrix(H, chosen or []), "gradient": gradient or None, "design": design}
-    refuse_together(given, "design", "subset", "gradient", "combination", *_OF_A_SEARCH)
+    refuse_together(given, "design", "subset", "gradient", "combination", "rows", *_OF_A_SEARCH)
     refuse_together(given, "subset", *_OF_A_SEARCH)
-    refuse_together(given, "gradient", "subset", "combination", *_OF_A_SEARCH)
+    refuse_together(given, "gradient", "subset", "combination", "rows", *_OF_A_SEARCH)
     refuse_together(given, "H", "combination")
     if isinstance(design, Design):
         given.update(design=None, design_text=_file(design))

@@ -68,6 +68,17 @@ impl Structure {
         Model::new(data).ok()
     }
 
+    /// With `h`, a mix of this structure's rows, and the same mix of its setpoints. Those, and its measurements,
+    /// must all be given, in their order.
+    #[doc(hidden)]
+    pub fn mixed(&self, model: &Model, h: Array2<f64>) -> Option<Self> {
+        let (names, old) = self.parts().filter(|_| self.setpoints.len() == model.nu())?;
+        let gy = model.gy().select(ndarray::Axis(0), &model.indices(names).ok()?);
+        let setpoints = Array1::from_iter(self.setpoints.iter().map(|setpoint| setpoint.1));
+        let setpoints = h.dot(&gy).dot(&inverse(&old.dot(&gy))?.dot(&setpoints));
+        Some(Self::combination(names, h).setpoints(setpoints))
+    }
+
     /// The measurements and `H`; `None` for the gradient.
     pub fn parts(&self) -> Option<(&[String], ndarray::ArrayView2<'_, f64>)> {
         self.combination.as_ref().map(|(names, h)| (&names[..], h.view()))

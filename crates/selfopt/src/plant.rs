@@ -27,6 +27,7 @@ mod design;
 mod design_file;
 mod design_options;
 mod examples;
+mod rows;
 
 use std::path::Path;
 

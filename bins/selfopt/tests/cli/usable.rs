@@ -4,6 +4,10 @@ use serde_json::{Value, json};
 
 use crate::shell::{Shell, assert_close, items, number};
 
+fn zeros(h: &Value) -> usize {
+    items(h).iter().flat_map(items).filter(|cell| number(cell) == 0.0).count()
+}
+
 /// The text of the report's first section.
 fn recommendation(html: &str) -> &str {
     let section = html.split("<section>").nth(1).unwrap();
@@ -14,7 +18,6 @@ fn recommendation(html: &str) -> &str {
 #[test]
 fn sparse_rows_reach_every_command_that_prints_h() {
     let shell = Shell::new();
-    let zeros = |h: &Value| items(h).iter().flat_map(items).filter(|cell| number(cell) == 0.0).count();
     for (line, pointer) in [
         ("search evaporator.toml -n 3", "/results/0"),
         ("curve evaporator.toml --sizes 3", "/sizes/0/results/0"),
@@ -64,4 +67,18 @@ fn a_report_opens_with_the_decision() {
     }
     assert!(recommendation(&shell.ok("report evaporator.toml --sizes 2..3 -o -")).contains("still falling"));
     assert!(recommendation(&shell.ok("report reactor.toml --sizes ..2 -o -")).contains("On the nonlinear plant"));
+}
+
+#[test]
+fn sparse_rows_lose_the_same_on_the_plant() {
+    let shell = Shell::new().with("plants/williams-otto.toml");
+    for line in [
+        "design williams-otto.toml -n 4 --top 1 --samples 30 --monte-carlo 20",
+        "validate williams-otto.toml -n 4 --top 1",
+    ] {
+        let [usual, sparse] = ["", "--rows sparse"].map(|rows| shell.json(&format!("{line} {rows}")));
+        let [usual, sparse] = [&usual, &sparse].map(|json| json.pointer("/results/0").unwrap_or(json));
+        assert_eq!((zeros(&usual["H"]), zeros(&sparse["H"])), (0, 2), "{line}");
+        assert_close(&sparse["mean_loss"], number(&usual["mean_loss"]), 1e-3);
+    }
 }

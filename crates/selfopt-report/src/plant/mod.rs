@@ -8,7 +8,7 @@ mod section;
 mod simulation;
 mod structure;
 mod validation;
-mod verdicts;
+pub(crate) mod verdicts;
 
 use serde_json::Value;
 

@@ -4,7 +4,7 @@ use ndarray::Array2;
 
 use super::JobError;
 use crate::plant::{Linearization, SavedDesign, Structure};
-use crate::{EvaluateOptions, SearchOptions, SearchResult};
+use crate::{EvaluateOptions, Rows, SearchOptions, SearchResult};
 
 /// A named structure, or else a search for one.
 pub struct StructureChoice {
@@ -36,13 +36,13 @@ impl StructureChoice {
         }
         let Some(subset) = &self.subset else { return Ok(self.gradient.then(Structure::gradient)) };
         local.model.indices(subset).map_err(|error| JobError::Usage(error.to_string()))?;
-        Ok(Some(match &self.h {
-            Some(h) => Structure::combination(subset.clone(), h.clone()),
-            None => {
-                let options = EvaluateOptions::new().combination(self.search.combination).rows(self.search.rows);
-                Structure::from(&crate::evaluate(&local.model, subset, &options)?.selection)
-            }
-        }))
+        let mut options = EvaluateOptions::new().rows(self.search.rows);
+        match &self.h {
+            Some(h) if self.search.rows != Rows::Sparse => return Ok(Some(Structure::combination(subset, h.clone()))),
+            Some(h) => options = options.h(h.clone()),
+            None => options = options.combination(self.search.combination),
+        }
+        Ok(Some(Structure::from(&crate::evaluate(&local.model, subset, &options)?.selection)))
     }
 
     /// Fails if the constraints leave no subset.

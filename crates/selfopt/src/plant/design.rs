@@ -169,7 +169,9 @@ impl Designer<'_> {
             let stage = format!("tuning subset {} of {}", k + 1, starts.len());
             self.report(&stage, 0.25 + 0.45 * k as f64 / starts.len() as f64, &candidates);
             // A subset whose gain is too near singular to invert is no candidate.
-            if let Ok(Some(tuned)) = self.local.tune(start, samples, &self.until(STAGES[3])) {
+            if let Ok(Some(mut tuned)) = self.local.tune(start, samples, &self.until(STAGES[3])) {
+                let readable = super::rows::readable(&self.local.model, &tuned.structure, self.search.rows);
+                tuned.structure = readable.unwrap_or(tuned.structure);
                 candidates.push(Candidate::new(tuned, *rank));
                 candidates.sort_by(|a, b| a.tuned_loss.total_cmp(&b.tuned_loss));
             }

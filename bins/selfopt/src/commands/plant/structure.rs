@@ -28,12 +28,12 @@ pub(super) struct StructureArgs {
     h: Option<String>,
 
     /// In place of measurements, hold the cost's reduced gradient at zero
-    #[arg(long, conflicts_with_all = OF_A_SEARCH, conflicts_with_all = ["subset", "combination", "h"])]
+    #[arg(long, conflicts_with_all = OF_A_SEARCH, conflicts_with_all = ["subset", "combination", "h", "rows"])]
     gradient: bool,
 
     /// Hold what `selfopt design` wrote, with its setpoints
     #[arg(long, value_name = "DESIGN.json", conflicts_with_all = OF_A_SEARCH)]
-    #[arg(conflicts_with_all = ["subset", "combination", "h", "gradient"])]
+    #[arg(conflicts_with_all = ["subset", "combination", "h", "gradient", "rows"])]
     design: Option<PathBuf>,
 
     /// Hold a row of H y at this value, in place of its nominal one; may be repeated

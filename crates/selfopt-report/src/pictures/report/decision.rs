@@ -10,7 +10,7 @@ use super::subsets::{MOST_COEFFICIENTS, members};
 use crate::equations::Scheme;
 use crate::pictures::canvas::escape;
 use crate::pictures::loss_curve::worst_label;
-use crate::plant::{Ranked, Ranking};
+use crate::plant::{Ranked, Ranking, verdicts};
 use crate::recommendation::{Recommendation, WORTHWHILE};
 use crate::text::{count, counted, list, number, percent};
 
@@ -95,7 +95,7 @@ fn losses(model: &Model, selection: &Selection, uncertainty: Uncertainty, ranked
         text += &format!(
             " On the nonlinear plant, over {}, the mean loss is {} and the largest {}. For the same scenarios the \
              local model predicts a mean of {}.",
-            counted((validation.scenarios.len() - validation.infeasible) as u64, "scenario"),
+            counted(validation.scenarios.iter().filter(|outcome| outcome.loss.is_some()).count() as u64, "scenario"),
             loss(validation.mean_loss),
             loss(validation.max_loss),
             loss(validation.mean_local_loss),
@@ -104,6 +104,10 @@ fn losses(model: &Model, selection: &Selection, uncertainty: Uncertainty, ranked
     if !validation.cascades.is_empty() {
         let limits: Vec<String> = validation.cascades.iter().map(|cascade| cascade.constraint.clone()).collect();
         text += &format!(" This counts on a cascade that keeps {} within limits.", list(&limits));
+    }
+    if !validation.back_off.is_empty() {
+        let extra = validation.back_off.iter().map(|one| one.loss.unwrap_or(one.local_loss)).sum();
+        text += &format!(" Backing off from the active constraints loses a further {}.", loss(extra));
     }
     if *local_rank > 1 {
         text += &format!(" The local model ranks this subset number {local_rank}, but on the plant it does best.");
@@ -121,5 +125,6 @@ fn plant_warnings(Ranked { validation, .. }: &Ranked) -> Vec<String> {
             "The plant loses {excess:.1} times what the local model predicts, so another size or subset may do better."
         )
     });
-    infeasible.into_iter().chain(nonlinear).collect()
+    let unsolved = verdicts::unsolved(validation.unsolved, validation.scenarios.len());
+    infeasible.into_iter().chain(unsolved).chain(nonlinear).collect()
 }

@@ -1,0 +1,18 @@
+//! A tuned structure, written as the equations of a search are.
+
+use super::Structure;
+use crate::{EvaluateOptions, Model, Rows, evaluate};
+
+/// The same thing held constant, with sparse rows if `rows` asks, and each scaled by its main sensor.
+pub(super) fn readable(model: &Model, structure: &Structure, rows: Rows) -> Option<Structure> {
+    let (names, h) = structure.parts()?;
+    let mut options = EvaluateOptions::new().h(h);
+    options.rows = Some(rows).filter(|rows| *rows == Rows::Sparse);
+    let selection = evaluate(model, names, &options).ok()?.selection;
+    let mut h = selection.h.clone();
+    for (mut row, variable) in h.rows_mut().into_iter().zip(selection.controlled_variables(model)) {
+        let unit = variable.terms.iter().find(|term| term.0 == variable.main_sensor)?.1;
+        row.mapv_inplace(|cell| cell / unit + 0.0);
+    }
+    structure.mixed(model, h)
+}
