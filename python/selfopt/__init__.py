@@ -11,6 +11,7 @@ Functions are named for the commands, keywords for their options, and attributes
 from ._commands import curve, evaluate, search, verify
 from ._core import __version__
 from ._errors import Interrupted, SelfoptWarning
+from ._fit import Fit, FittedOptimum, LeftOut, OutputFit, Plan, Stability, fit, sample
 from ._model import Model
 from ._outputs import export, report
 from ._plant import Plant
@@ -53,10 +54,15 @@ __all__ = [
     "DesignProgress",
     "Evaluation",
     "Excursion",
+    "Fit",
+    "FittedOptimum",
     "Interrupted",
+    "LeftOut",
     "Linearization",
     "LossSource",
     "Model",
+    "OutputFit",
+    "Plan",
     "Plant",
     "Progress",
     "Ranked",
@@ -68,6 +74,7 @@ __all__ = [
     "SensorFailure",
     "Series",
     "Simulation",
+    "Stability",
     "StressReport",
     "StressRun",
     "Validation",
@@ -78,10 +85,12 @@ __all__ = [
     "design",
     "evaluate",
     "export",
+    "fit",
     "generate",
     "linearize",
     "load",
     "report",
+    "sample",
     "save_template",
     "search",
     "simulate",

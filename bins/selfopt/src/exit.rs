@@ -73,6 +73,7 @@ impl From<selfopt::Error> for Failure {
         match error {
             selfopt::Error::Search(error) => error.into(),
             selfopt::Error::Plant(error) => error.into(),
+            selfopt::Error::Runs(error) => error.into(),
             _ => Self::new(error),
         }
     }

@@ -14,6 +14,7 @@ mod limits;
 mod load;
 mod options;
 mod parts;
+mod runs;
 mod save;
 mod sheets;
 mod text;
@@ -33,6 +34,11 @@ pub use limits::MAX_UNPACKED_BYTES;
 pub use load::model_from_values;
 pub use load::{from_bytes, load, load_with};
 pub use options::LoadOptions;
+pub use runs::Runs;
+#[doc(hidden)]
+pub use runs::{runs_to_csv, save_runs};
 pub use save::{save, save_as, save_template, to_bytes, to_json, to_toml};
+#[doc(hidden)]
+pub use sheets::{RunCell, RunTable};
 #[doc(hidden)]
 pub use text::{decode_text, read_text};

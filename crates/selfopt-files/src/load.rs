@@ -51,14 +51,19 @@ const FOREIGN: &[(&[u8], &str)] = &[
     (b"\xd0\xcf\x11\xe0", "it is an old .xls workbook, or has a password. Save it as .xlsx, without a password"),
 ];
 
+pub(crate) fn refuse_foreign(bytes: &[u8]) -> Result<()> {
+    FOREIGN
+        .iter()
+        .find(|(magic, _)| bytes.starts_with(magic))
+        .map_or(Ok(()), |(_, advice)| Err(FileError::new(*advice)))
+}
+
 fn parse(bytes: &[u8], name: &Path, options: &LoadOptions) -> Result<Document> {
     let named = Format::from_extension(name);
     if bytes.len() > MAX_UNPACKED_BYTES {
         return Err(limits::too_large());
     }
-    if let Some((_, advice)) = FOREIGN.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        return Err(FileError::new(*advice));
-    }
+    refuse_foreign(bytes)?;
     if mat::is_version_5(bytes) {
         return mat::read(bytes, options);
     }

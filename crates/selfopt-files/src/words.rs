@@ -79,6 +79,17 @@ pub(crate) fn heads_counter(text: &str) -> bool {
     text.starts_with("Unnamed: ") || text == "#" || (mentions(text, COUNTERS) && consists_of(text, &[NAMES, COUNTERS]))
 }
 
+/// `Run`, `Case no.` or the like, in a table of runs. There a stage or a position is an output.
+pub(crate) fn heads_run_counter(text: &str) -> bool {
+    const RUNS: &[&str] = &["run", "case", "sample", "row", "id", "index", "no", "nr", "number", "experiment"];
+    text.starts_with("Unnamed: ") || text == "#" || (mentions(text, RUNS) && consists_of(text, &[RUNS]))
+}
+
+/// A row below the runs that sums them up.
+pub(crate) fn heads_statistic(text: &str) -> bool {
+    summary(text).is_some() || is_among(text.trim_end_matches(':'), &["std", "stdev", "median", "count", "range"])
+}
+
 pub(crate) fn heads_size(text: &str) -> bool {
     mentions(text, SIZES)
 }

@@ -12,6 +12,7 @@ mod model;
 mod outcome;
 mod plants;
 mod runner;
+mod runs;
 mod stress;
 mod typed;
 mod values;
@@ -35,6 +36,8 @@ mod _core {
     use crate::outcome::Outcome;
     #[pymodule_export]
     use crate::plants::{Local, example_plant, read_plant};
+    #[pymodule_export]
+    use crate::runs::{fit, sample};
     #[pymodule_export]
     use crate::stress::stress;
 

@@ -43,8 +43,8 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
     }
 }
 
-/// Like [`significant`], without trailing zeros: for coefficients and values that the user typed.
-pub(crate) fn trimmed(value: f64, digits: usize) -> String {
+/// Like `significant`, without trailing zeros: for coefficients and values that the user typed.
+pub fn trimmed(value: f64, digits: usize) -> String {
     let full = significant(value, digits);
     let (mantissa, exponent) = full.split_at(if value.is_finite() { full.find('e').unwrap_or(full.len()) } else { 0 });
     let mantissa = if mantissa.contains('.') { mantissa.trim_end_matches('0').trim_end_matches('.') } else { mantissa };

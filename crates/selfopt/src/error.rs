@@ -18,6 +18,9 @@ pub enum Error {
     /// A plant, or a question about it, cannot be used.
     #[error(transparent)]
     Plant(#[from] crate::plant::PlantError),
+    /// Runs could not be planned or fitted.
+    #[error(transparent)]
+    Runs(#[from] crate::runs::RunsError),
 }
 
 impl From<CheckpointError> for Error {

@@ -26,7 +26,7 @@
 //!
 //! | to | use |
 //! |---|---|
-//! | get a model | [`Model::builder`], [`load`], [`Generator`], the [`plant`] module |
+//! | get a model | [`Model::builder`], [`load`], [`Generator`], the [`plant`] and [`runs`] modules |
 //! | find the best subsets of one size, or of each | [`search`], [`curve`], [`curves`], [`recommended_size`] |
 //! | find the fewest or cheapest sensors that meet a loss | [`meet_loss`] |
 //! | limit the choice | [`Constraints`] |
@@ -46,6 +46,7 @@ mod export;
 pub mod jobs;
 pub mod plant;
 mod report;
+pub mod runs;
 mod stress;
 
 pub use ndarray;

@@ -8,6 +8,7 @@ mod export;
 mod generate;
 pub(crate) mod plant;
 mod report;
+mod runs;
 mod search;
 mod stress;
 mod verify;
@@ -23,6 +24,8 @@ pub(crate) enum Command {
     Verify(verify::Verify),
     Generate(generate::Generate),
     Convert(convert::Convert),
+    Sample(runs::Sample),
+    Fit(runs::Fit),
     Export(export::Export),
     Stress(stress::Stress),
     #[command(flatten)]
@@ -39,6 +42,8 @@ impl Command {
             Self::Verify(command) => command.run(),
             Self::Generate(command) => command.run(),
             Self::Convert(command) => command.run(),
+            Self::Sample(command) => command.run(),
+            Self::Fit(command) => command.run(),
             Self::Report(command) => command.run(),
             Self::Export(command) => command.run(),
             Self::Stress(command) => command.run(),

@@ -13,6 +13,7 @@ mod plant;
 mod plant_design;
 mod plant_verdicts;
 mod released;
+mod runs;
 mod search;
 mod shell;
 #[cfg(unix)]

@@ -32,7 +32,7 @@ pub(crate) struct Hidden {
 }
 
 /// A row with at least one cell, in the order of their columns.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Row {
     /// From 1.
     pub number: usize,

@@ -71,7 +71,7 @@ fn ungrouped(whole: &str, rest: &str) -> Option<(String, Option<Mark>)> {
 }
 
 /// Decides the unsure numbers by the others. Those that stay unsure are an error if they are needed.
-pub(super) fn settle_marks(sheets: &mut [Sheet], semicolons: bool) {
+pub(crate) fn settle_marks(sheets: &mut [Sheet], semicolons: bool) {
     let (mut sure, mut unsure) = ([0usize; 2], [0usize; 2]);
     for cell in sheets.iter().flat_map(|sheet| &sheet.rows).flat_map(|row| &row.cells) {
         match cell.reading {

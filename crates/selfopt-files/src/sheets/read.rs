@@ -90,8 +90,8 @@ fn unread(name: &str, options: &LoadOptions) -> Option<Entry> {
     options.key_for(name).is_none().then(|| Entry::new(name, Value::Unusable("it was not read".to_owned())))
 }
 
-/// Reads a data frame as it would be read from a sheet of its own.
-pub(crate) fn read_frame(name: &str, rows: &[Vec<Value>], options: &LoadOptions) -> Result<Entry> {
+/// The cells of a data frame, from its header down.
+pub(crate) fn frame_as_sheet(name: &str, rows: &[Vec<Value>]) -> Result<Sheet> {
     let (mut sheets, mut allowance) = ([Sheet::new(name, None)], Allowance::new());
     for (number, row) in (1..).zip(rows) {
         for (column, value) in row.iter().enumerate() {
@@ -105,7 +105,13 @@ pub(crate) fn read_frame(name: &str, rows: &[Vec<Value>], options: &LoadOptions)
         }
     }
     number::settle_marks(&mut sheets, false);
-    let [Sheet { rows, .. }] = sheets;
+    let [sheet] = sheets;
+    Ok(sheet)
+}
+
+/// Reads a data frame as it would be read from a sheet of its own.
+pub(crate) fn read_frame(name: &str, rows: &[Vec<Value>], options: &LoadOptions) -> Result<Entry> {
+    let Sheet { rows, .. } = frame_as_sheet(name, rows)?;
     Ok(match Title::of_sheet(name, options) {
         Some(title) if !super::bands::is_list(title.key) => array::read(&title, &rows).entry,
         _ => Entry::new(name, Value::Cells(Vec::new())),

@@ -7,7 +7,7 @@ use super::cell::Cell;
 use super::columns::Columns;
 use super::frame::{Frame, is_units};
 use super::gather::{Found, Layout};
-use super::grid::Row;
+use super::grid::{Range, Row};
 use super::headings::{Heading, Known};
 use crate::LoadOptions;
 use crate::document::{Dimension, Entry, Key, Kind, Standing, Value};
@@ -97,7 +97,9 @@ pub(super) fn read(block: &Block, header_at: usize, known: &Known, options: &Loa
             _ if options.key_for(&cell.written()).is_some() => None,
             _ => Some(Entry::new(&cell.written(), Value::Unusable("it was not read".to_owned()))),
         };
-        found.extend(entry.map(|entry| Found { entry, range: None }));
+        let ends = frame.body.first().zip(frame.body.last());
+        let range = ends.map(|(first, last)| Range::between(first, last, [cell.column; 2]));
+        found.extend(entry.map(|entry| Found { entry, range }));
     }
     found
 }

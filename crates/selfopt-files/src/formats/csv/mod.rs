@@ -7,8 +7,8 @@ mod write;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-pub(crate) use self::read::{read, read_folder};
-pub(crate) use self::write::{write, write_folder};
+pub(crate) use self::read::{read, read_folder, sheet};
+pub(crate) use self::write::{write, write_folder, write_table};
 
 /// A spreadsheet takes a field that starts with one of these for a formula. Behind an apostrophe it is text.
 const GUARDED: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];

@@ -14,9 +14,14 @@ use crate::sheets::{self, Cell, Sheet};
 use crate::{LoadOptions, read_text};
 
 pub(crate) fn read(text: &str, path: &Path, options: &LoadOptions) -> Result<Document> {
+    let (sheet, has_semicolons) = sheet(text, path)?;
+    sheets::read(vec![sheet], has_semicolons, options)
+}
+
+/// The file's cells, and whether semicolons separate them.
+pub(crate) fn sheet(text: &str, path: &Path) -> Result<(Sheet, bool)> {
     let delimiter = delimiter::detect(text).unwrap_or(b',');
-    let sheet = parse(text, delimiter, Sheet::new(&stem(path), None), &mut Allowance::new())?;
-    sheets::read(vec![sheet], delimiter == b';', options)
+    Ok((parse(text, delimiter, Sheet::new(&stem(path), None), &mut Allowance::new())?, delimiter == b';'))
 }
 
 pub(crate) fn read_folder(folder: &Path, options: &LoadOptions) -> Result<Document> {

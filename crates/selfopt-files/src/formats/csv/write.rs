@@ -16,11 +16,15 @@ pub(crate) fn write(pages: &[Page<'_>]) -> String {
     marked(pages.iter().map(|page| format!("[{}]\n{}", page.name, table(page))).collect::<Vec<_>>().join("\n"))
 }
 
+pub(crate) fn write_table(page: &Page<'_>) -> String {
+    marked(table(page))
+}
+
 /// Every file is on disk before the first one takes its place.
 pub(crate) fn write_folder(pages: &[Page<'_>], folder: &Path) -> Result<()> {
     let failed = |path: &Path, error| FileError::io("write it", path, &error);
     let files: Vec<_> =
-        pages.iter().map(|page| (folder.join(format!("{}.csv", page.name)), marked(table(page)))).collect();
+        pages.iter().map(|page| (folder.join(format!("{}.csv", page.name)), write_table(page))).collect();
     Allowance::new().take(files.iter().map(|file| file.1.len()).sum(), 1)?;
     fs::create_dir_all(folder).map_err(|error| failed(folder, error))?;
     let existing = tables_in(folder).map_err(|error| failed(folder, error))?;

@@ -4,5 +4,5 @@ mod markup;
 mod read;
 mod write;
 
-pub(crate) use self::read::read;
+pub(crate) use self::read::{read, sheets};
 pub(crate) use self::write::write;

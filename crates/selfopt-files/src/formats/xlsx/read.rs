@@ -20,7 +20,11 @@ fn damaged(error: XlsxError) -> FileError {
     FileError::new(format!("the workbook is damaged: {error}"))
 }
 
-pub(crate) fn read(mut archive: Archive<'_>, options: &LoadOptions) -> Result<Document> {
+pub(crate) fn read(archive: Archive<'_>, options: &LoadOptions) -> Result<Document> {
+    sheets::read(sheets(archive)?, false, options)
+}
+
+pub(crate) fn sheets(mut archive: Archive<'_>) -> Result<Vec<Sheet>> {
     if !archive::holds(&archive, |name| name.to_lowercase().ends_with("workbook.xml")) {
         return Err(FileError::new(
             "it is a zip archive of another kind; expected a workbook saved as .xlsx, or an .npz",
@@ -63,7 +67,7 @@ pub(crate) fn read(mut archive: Archive<'_>, options: &LoadOptions) -> Result<Do
         }
         sheets.push(sheet);
     }
-    sheets::read(sheets, false, options)
+    Ok(sheets)
 }
 
 fn is_zero(value: &DataRef<'_>) -> bool {

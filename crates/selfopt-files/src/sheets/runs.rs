@@ -1,0 +1,175 @@
+//! Finds a table of simulator runs on a sheet, by the names that the user asks for.
+
+use std::collections::{HashMap, HashSet};
+
+use super::cell::Cell;
+use super::grid::{self, Row, Sheet, column_letters};
+use super::number::Reading;
+use crate::document::canonical;
+use crate::error::{FileError, Result, listed, quoted};
+use crate::limits::Allowance;
+use crate::words;
+
+/// How far down, or how far to the right, the header may stand.
+const MOST_ROWS_ABOVE: usize = 100;
+
+/// One cell of a run.
+#[derive(Debug, Clone, PartialEq)]
+#[allow(missing_docs, reason = "the names say it")]
+pub enum RunCell {
+    Number(f64),
+    Text(Box<str>),
+    Empty,
+}
+
+/// The runs under one header.
+#[derive(Debug, Clone)]
+pub struct RunTable {
+    /// Each heading, with a cell for each run.
+    pub columns: Vec<(String, Vec<RunCell>)>,
+    /// The column of each name that was asked for.
+    pub found: Vec<usize>,
+    /// Where each run stands, such as `row 7`.
+    pub places: Vec<String>,
+    /// What was passed over.
+    pub notes: Vec<String>,
+}
+
+impl RunTable {
+    /// `T` and `K` for the heading `T (K)`. Without the space, as in `T(3)`, the brackets are part of the name.
+    pub fn name_and_unit(&self, column: usize) -> Option<(&str, &str)> {
+        let heading = &self.columns[column].0;
+        let name = words::without_unit(heading);
+        let unit = heading[name.len()..].strip_prefix(' ')?.trim_matches([' ', '(', ')', '[', ']']);
+        (!unit.is_empty() && unit.parse::<f64>().is_err()).then_some((name, unit))
+    }
+
+    /// Whether a column only numbers the runs.
+    pub fn counts_runs(&self, column: usize) -> bool {
+        let (heading, cells) = &self.columns[column];
+        let counts_from = |first: f64| (0..).zip(cells).all(|(i, cell)| *cell == RunCell::Number(first + f64::from(i)));
+        words::heads_run_counter(heading) || counts_from(0.0) || counts_from(1.0)
+    }
+}
+
+/// For each name, the cells of the row that it could mean: as written, or else in any case and without a unit.
+fn matches<'a>(row: &'a Row, names: &[&str]) -> Vec<Vec<&'a Cell>> {
+    let spellings: [fn(&str) -> String; 3] = [
+        |text| canonical(text).into_owned(),
+        |text| words::without_unit(&canonical(text)).to_owned(),
+        |text| words::without_unit(&canonical(text)).to_lowercase(),
+    ];
+    let cells = spellings.map(|spelling| {
+        let mut cells = HashMap::<String, Vec<&Cell>>::new();
+        row.cells.iter().for_each(|cell| cells.entry(spelling(&cell.written())).or_default().push(cell));
+        cells
+    });
+    let find = |name: &&str| {
+        let name = canonical(name);
+        cells[0].get(&*name).or_else(|| cells[1].get(&*name)).or_else(|| cells[2].get(&name.to_lowercase())).cloned()
+    };
+    names.iter().map(|name| find(name).unwrap_or_default()).collect()
+}
+
+/// The row that has the most of `names`, and how many it has.
+fn header(rows: &[Row], names: &[&str]) -> (usize, usize) {
+    let count = |r: usize| matches(&rows[r], names).iter().filter(|cells| !cells.is_empty()).count();
+    let has_text = |r: &usize| rows[*r].cells.iter().any(Cell::is_text);
+    let width = |r: usize| rows[r].cells.iter().filter(|cell| cell.is_text()).count();
+    let best = (0..rows.len().min(MOST_ROWS_ABOVE)).rev().filter(has_text).max_by_key(|&r| (count(r), width(r)));
+    best.map_or((0, 0), |r| (r, count(r)))
+}
+
+pub(crate) fn find(sheets: &[Sheet], names: &[&str]) -> Result<RunTable> {
+    let mut sheets: Vec<_> = sheets.iter().filter(|sheet| !sheet.rows.is_empty()).collect();
+    sheets.sort_by_key(|sheet| sheet.hidden.sheet);
+    let mut tables = Vec::new();
+    for sheet in sheets {
+        let upright = header(&sheet.rows, names);
+        // Some case-study tools give each run a column.
+        let turned = (upright.1 < names.len()).then(|| grid::turn(sheet.rows.clone()));
+        tables.push(match turned.map(|rows| (header(&rows, names), rows)) {
+            Some((found, rows)) if found.1 > upright.1 => (sheet, Some(rows), found),
+            _ => (sheet, None, upright),
+        });
+    }
+    tables.sort_by_key(|(.., (_, count))| std::cmp::Reverse(*count));
+    let (sheet, turned, (r, _)) =
+        tables.first().ok_or_else(|| FileError::new("it is empty; expected a table of runs"))?;
+    let rows = turned.as_ref().unwrap_or(&sheet.rows);
+    let mut table = read(&rows[*r], &rows[r + 1..], names).map_err(|problem| {
+        FileError::new(sheet.place.iter().chain([&problem]).cloned().collect::<Vec<_>>().join(": "))
+    })?;
+    for (other, ..) in tables[1..].iter().filter(|(.., (_, count))| *count == names.len()) {
+        table.notes.push(format!(
+            "sheet {} has runs too, but only {} was read",
+            quoted(&other.name),
+            quoted(&sheet.name)
+        ));
+    }
+    Ok(table)
+}
+
+fn read(header: &Row, below: &[Row], names: &[&str]) -> Result<RunTable, String> {
+    let headings: Vec<String> = header.cells.iter().map(|cell| cell.written().into_owned()).collect();
+    let position = |(name, cells): (&&str, Vec<&Cell>)| match cells[..] {
+        [cell] => Ok(header.cells.partition_point(|other| other.column < cell.column)),
+        [] => {
+            Err(format!("there is no column {}; found {}", quoted(name), listed(headings.iter().map(String::as_str))))
+        }
+        [first, second, ..] => Err(format!(
+            "{} could be {} or {}; expected one column",
+            quoted(name),
+            header.quote(first),
+            header.quote(second)
+        )),
+    };
+    let found = names.iter().zip(matches(header, names)).map(position).collect::<Result<Vec<_>, _>>()?;
+    // R's write.table leaves out the heading of its row names.
+    let is_longer =
+        |row: &Row| row.last_column() == header.last_column() + 1 && row.first().column == header.first().column;
+    let is_named = |row: &Row| row.first().value().is_none_or(|value| value.fract() == 0.0);
+    let is_counted = words::heads_run_counter(&header.first().text);
+    let shift = usize::from(!is_counted && below.iter().all(|row| is_longer(row) && is_named(row)));
+
+    let asked: HashSet<usize> = found.iter().map(|&i| header.cells[i].column + shift).collect();
+    let is_run = |row: &&Row| {
+        row.values().any(|cell| asked.contains(&cell.column)) && !words::heads_statistic(&row.first().text)
+    };
+    let body: Vec<&Row> = below.iter().filter(is_run).collect();
+    for row in &body {
+        if let Some(cell) = row.get(header.last_column() + shift + 1).filter(|cell| cell.is_value()) {
+            return Err(format!("{} stands past the last heading; expected a heading for each value", row.quote(cell)));
+        }
+        let is_unsure = |cell: &&Cell| matches!(cell.reading, Reading::Unsure(..)) && asked.contains(&cell.column);
+        row.cells.iter().filter(is_unsure).try_for_each(|cell| row.number_at(cell.column).map(drop))?;
+    }
+    refuse_other_headers(header, below, names)?;
+    Allowance::new().take(body.len() * headings.len(), size_of::<RunCell>()).map_err(|error| error.to_string())?;
+    let cell = |row: &&Row, column: usize| match row.get(column) {
+        None => RunCell::Empty,
+        Some(cell) => cell.value().map_or_else(|| RunCell::Text(cell.text.clone()), RunCell::Number),
+    };
+    let cells = header.cells.iter().map(|heading| body.iter().map(|row| cell(row, heading.column + shift)).collect());
+    let place = |row: &&Row| match row.is_turned {
+        true => format!("column {}", column_letters(row.number - 1)),
+        false => format!("row {}", row.number),
+    };
+    let places = body.iter().map(place).collect();
+    Ok(RunTable { columns: headings.into_iter().zip(cells).collect(), found, places, notes: Vec::new() })
+}
+
+/// Tables may be pasted one below the other, but only with their columns in one order.
+fn refuse_other_headers(header: &Row, below: &[Row], names: &[&str]) -> Result<(), String> {
+    let is_alike = |row: &Row| {
+        row.cells.iter().all(|cell| header.get(cell.column).is_none_or(|old| old.text.eq_ignore_ascii_case(&cell.text)))
+    };
+    let is_header =
+        |row: &Row| row.cells.len() >= names.len() && matches(row, names).iter().all(|cells| !cells.is_empty());
+    match below.iter().find(|row| !row.has_values() && !is_alike(row) && is_header(row)) {
+        Some(row) => {
+            Err(format!("another header starts at {}; expected the same columns throughout", row.quote(row.first())))
+        }
+        None => Ok(()),
+    }
+}
