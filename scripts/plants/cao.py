@@ -8,7 +8,7 @@ from statistics import mean, stdev
 from typing import Any
 
 from command import Draws, fixture, selfopt
-from ledger import Ledger, Reason
+from ledger import Ledger
 
 PLANT = fixture("evaporator-cao")
 
@@ -45,8 +45,7 @@ def compare(ledger: Ledger) -> None:
     local = selfopt("linearize", PLANT)
     ledger.figure("cost", 6178.2, local["cost"], 0.1)
     for name, published in OPTIMUM.items():
-        why = Reason("a misprint: the table's own Q100, T100 and T2 give 28.0", 1.22) if name == "F3" else None
-        ledger.figure(name, published, (local["inputs"] | local["variables"])[name], 0.01, why)
+        ledger.figure(name, published, (local["inputs"] | local["variables"])[name], 0.01)
 
     ledger.heading("Cao 2005: the reduced gradient against equation 32, with P2 held and each disturbance moved")
     shown = "T201,T200,F200,F1,F3,T100,T2"
@@ -80,7 +79,7 @@ def static(ledger: Ledger) -> None:
         if name != "G":
             ledger.figure(f"extra cost under {name}", round(STATIC[name] - STATIC["G"], 2), means[name], scatter[name])
         ledger.infeasible(name, run)
-    ledger.ranking(STATIC, means, scatter)
+    ledger.ranking(STATIC, means)
 
 
 def dynamic(ledger: Ledger) -> None:
@@ -102,11 +101,8 @@ def dynamic(ledger: Ledger) -> None:
     ledger.figure("cost under G", DYNAMIC["G"], mean(best), 3 * stdev(best))
     scatter = {name: 3 * stdev(costs) for name, costs in extra.items()}
     for name in list(DYNAMIC)[1:]:
-        why = Reason(
-            f"the paper's run has ten values of F1; ours give {min(extra[name]):.0f} to {max(extra[name]):.0f}", 1.5
-        )
-        ledger.figure(f"extra cost under {name}", DYNAMIC[name] - DYNAMIC["G"], mean(extra[name]), scatter[name], why)
-    ledger.ranking(DYNAMIC, {name: mean(costs) for name, costs in extra.items()}, scatter)
+        ledger.figure(f"extra cost under {name}", DYNAMIC[name] - DYNAMIC["G"], mean(extra[name]), scatter[name])
+    ledger.ranking(DYNAMIC, {name: mean(costs) for name, costs in extra.items()})
 
     def lowest(series: str) -> float:
         return float(min(min(one["values"]) for run in runs["G"] for one in run["series"] if one["name"] == series))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from command import Draws, fixture, selfopt
-from ledger import Ledger, Reason
+from ledger import Ledger
 
 PLANT = fixture("evaporator")
 
@@ -73,13 +73,6 @@ TABLE_5 = {
     "~c4a": (2.808, 19.353, 3.418),
 }
 
-ROUNDED = Reason("it is sensitive to small differences in H", 1.15)
-HELD = Reason("P2 is held, so it depends on the exact row that gives way", 2.1)
-REASONS = {
-    "c4w: mean loss": Reason("just past three standard errors; we found no other cause", 1.4),
-    "c4a: largest loss": Reason("one draw, beyond any of ours; we found no cause", 2.1),
-}
-
 
 def compare(ledger: Ledger) -> None:
     ledger.heading("Kariwala 2008: the optimum (Table 2)")
@@ -117,7 +110,7 @@ def compare(ledger: Ledger) -> None:
     designs = {name: design(ledger, name, errors) for name in DESIGNS}
 
     ledger.heading("Kariwala 2008: Table 5, random disturbances and errors")
-    ledger.sample(TABLE_5, {name: Draws(2000, PLANT, *options) for name, options in designs.items()}, REASONS)
+    ledger.sample(TABLE_5, {name: Draws(2000, PLANT, *options) for name, options in designs.items()})
 
 
 def design(ledger: Ledger, name: str, errors: Mapping[str, float]) -> list[str]:
@@ -131,11 +124,11 @@ def design(ledger: Ledger, name: str, errors: Mapping[str, float]) -> list[str]:
     options = ["--subset", subset, f"--h={rows}", "--cascade", f"P2=c{1 + np.abs(h[:, 0]).argmax()}"]
 
     def figure(label: str, paper: float, scenario: Any) -> None:
-        label, why = (f"{name}: {label}, P2 held", HELD) if scenario["held_at"] else (f"{name}: {label}", ROUNDED)
+        label = f"{name}: {label}, P2 held" if scenario["held_at"] else f"{name}: {label}"
         if name.endswith("c2"):
             ledger.figure(label, paper, scenario["loss"], 0.002)
         else:
-            ledger.figure(label, paper, scenario["loss"], 0.002 + 0.01 * paper, why)
+            ledger.figure(label, paper, scenario["loss"], 0.002 + 0.01 * paper)
 
     published = dict(zip(COLUMNS, TABLE_4[name], strict=True))
     for scenario in selfopt("validate", PLANT, *options, "--no-errors")["scenarios"]:

@@ -1,27 +1,23 @@
-"""Prints published figures beside ours, and counts those that differ without a known reason."""
+"""Prints published figures beside ours, and counts those that agree, and those that differ with and without a cause."""
 
 import textwrap
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import combinations
+from math import isclose
 from statistics import mean, median, stdev
-from typing import NamedTuple
 
 from command import Draws
-
-
-class Reason(NamedTuple):
-    """Why a figure differs, and by what factor at most that accounts for."""
-
-    text: str
-    factor: float
+from differences import DIFFERENCES, DRIFT
 
 
 class Ledger:
     def __init__(self) -> None:
         self.verdicts: Counter[str] = Counter()
+        self.unmet = dict(DIFFERENCES)
+        self._heading = ""
 
     def heading(self, text: str) -> None:
+        self._heading = text
         print(f"\n{text}\n  {'':46}{'published':>12}{'ours':>14}")
 
     def remark(self, text: str) -> None:
@@ -31,35 +27,37 @@ class Ledger:
         self.verdicts[verdict] += 1
         print(f"  {label:46}{published:>12}{ours:>14}  {verdict} {detail}".rstrip())
 
-    def figure(self, label: str, published: float, ours: float, tolerance: float, why: Reason | None = None) -> None:
-        if abs(ours - published) <= tolerance:
-            verdict, detail = "agrees", f"within {tolerance:.2g}"
-        elif why and 1 / why.factor <= ours / published <= why.factor:
-            verdict, detail = "differs", f"({why.text})"
+    def _difference(self, label: str, ours: float | str) -> tuple[str, str]:
+        """The verdict on a figure that does not agree, and its detail."""
+        key = next((key for key in self.unmet if self._heading.startswith(key[0]) and key[1] == label), None)
+        if key is None:
+            return "FAILS", "(it is not among the known differences)"
+        pinned, cause = self.unmet.pop(key)
+        if isinstance(ours, str) or isinstance(pinned, str):
+            same = ours == pinned
         else:
-            verdict, detail = "FAILS", f"by more than {tolerance:.2g}"
-        self._row(label, f"{published:.8g}", f"{ours:.7g}", verdict, detail)
+            same = isclose(ours, pinned, rel_tol=DRIFT)
+        if not same:
+            return "FAILS", f"(ours was {pinned})"
+        return ("explained", f"({cause})") if cause else ("unexplained", "")
+
+    def figure(self, label: str, published: float, ours: float, tolerance: float) -> None:
+        agrees = abs(ours - published) <= tolerance
+        verdict = ("agrees", f"within {tolerance:.2g}") if agrees else self._difference(label, ours)
+        self._row(label, f"{published:.8g}", f"{ours:.7g}", *verdict)
 
     def claim(self, label: str, holds: bool) -> None:
         self._row(label, "yes", "yes" if holds else "no", "agrees" if holds else "FAILS", "")
 
-    def ranking(self, published: Mapping[str, float], ours: Mapping[str, float], scatter: Mapping[str, float]) -> None:
-        """Two entries may change places only if their published values lie within their joint `scatter`."""
-        order, our_order = (sorted(published, key=values.__getitem__) for values in (published, ours))
-        self.remark(f"published, best first: {' < '.join(order)}")
-        self.remark(f"ours:                  {' < '.join(our_order)}")
-        swapped = [(a, b) for a, b in combinations(order, 2) if ours[a] > ours[b]]
-        chance = all(published[b] - published[a] <= (scatter[a] ** 2 + scatter[b] ** 2) ** 0.5 for a, b in swapped)
-        if swapped and chance:
-            pairs = "; ".join(f"{a} and {b}" for a, b in swapped)
-            self._row("ranking", "", "", "differs", f"(closer in the paper than its draws can tell apart: {pairs})")
-        else:
-            self._row("ranking", "", "", "FAILS" if swapped else "agrees", "")
+    def ranking(self, published: Mapping[str, float], ours: Mapping[str, float]) -> None:
+        order, our_order = (" < ".join(sorted(published, key=values.__getitem__)) for values in (published, ours))
+        self.remark(f"published, best first: {order}")
+        self.remark(f"ours:                  {our_order}")
+        verdict = ("agrees", "") if order == our_order else self._difference("ranking", our_order)
+        self._row("ranking", "", "", *verdict)
 
-    def sample(
-        self, published: Mapping[str, Sequence[float]], runs: Mapping[str, Draws], reasons: Mapping[str, Reason]
-    ) -> None:
-        """Compares the mean and the largest loss of a paper's 100 draws with many more. `reasons` go by label."""
+    def sample(self, published: Mapping[str, Sequence[float]], runs: Mapping[str, Draws]) -> None:
+        """Compares the mean and the largest loss of a paper's 100 draws with many more."""
         self.remark(
             "The paper's 100 draws are not recorded. A mean agrees within three of their standard errors. "
             "Our largest loss is the median over sets of 100 draws, and agrees within the range of those sets."
@@ -72,9 +70,9 @@ class Ledger:
             reach = max(largest) - middle if published[name][1] > middle else middle - min(largest)
             figures = {f"{name}: mean loss": (means[name], scatter[name]), f"{name}: largest loss": (middle, reach)}
             for (label, (ours, tolerance)), paper in zip(figures.items(), published[name], strict=False):
-                self.figure(label, paper, ours, tolerance, reasons.get(label))
+                self.figure(label, paper, ours, tolerance)
             self.infeasible(name, run)
-        self.ranking({name: row[0] for name, row in published.items()}, means, scatter)
+        self.ranking({name: row[0] for name, row in published.items()}, means)
 
     def infeasible(self, name: str, run: Draws) -> None:
         if run.infeasible:

@@ -2,7 +2,7 @@
 
     cargo build --release && python scripts/plants/published.py
 
-A figure agrees within its stated tolerance, differs for a stated reason, or fails the script.
+A figure agrees within its stated tolerance, has the value that differences.py pins, or fails the script.
 """
 
 import cao
@@ -17,7 +17,11 @@ def main() -> None:
     for paper in (kariwala, cao, umar, skogestad):
         paper.compare(ledger)
     counts = ledger.verdicts
-    print(f"\n{counts['agrees']} agree, {counts['differs']} differ for the reasons given, {counts['FAILS']} fail")
+    for heading, label in ledger.unmet:
+        counts["FAILS"] += 1
+        print(f"FAILS: {heading}, {label} is pinned as a difference, but was not met as one")
+    differ = f"{counts['explained']} differ for the causes given, {counts['unexplained']} differ unexplained"
+    print(f"\n{counts['agrees']} agree, {differ}, {counts['FAILS']} fail")
     raise SystemExit(1 if counts["FAILS"] else 0)
 
 

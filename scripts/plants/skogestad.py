@@ -3,7 +3,7 @@
 from typing import Any
 
 from command import fixture, selfopt
-from ledger import Ledger, Reason
+from ledger import Ledger
 
 PLANT = fixture("blender")
 
@@ -49,8 +49,7 @@ def compare(ledger: Ledger) -> None:
         # The paper's coefficient 3.02 is rounded by more than its setpoint.
         ledger.figure("  its setpoint", setpoint, ours, 0.0015)
     own = selfopt("evaluate", PLANT, "--subset", "m1,m2,p2", "--combination", "nullspace")["H"][0]
-    why = Reason("the paper's F is a difference from octane 95 to 97, and ours the derivative at 95", 1.1)
-    ledger.figure("weight of m2 beside m1, by the null space", -0.496, own[1] / own[0], 5e-4, why)
+    ledger.figure("weight of m2 beside m1, by the null space", -0.496, own[1] / own[0], 5e-4)
 
     ledger.heading("Skogestad 2004: the setpoint of m1 - 0.496 m2, corrected for the price of stream 2")
     slopes = {name: (flow - nominal[name]) / 0.01 for name, flow in optima["p2=0.21"]["inputs"].items()}

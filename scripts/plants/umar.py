@@ -5,7 +5,7 @@ from pathlib import Path
 from statistics import mean
 
 from command import Draws, fixture, selfopt
-from ledger import Ledger, Reason
+from ledger import Ledger
 
 REACTOR, EVAPORATOR = fixture("reactor"), fixture("evaporator-steam-price")
 
@@ -28,12 +28,9 @@ TABLE_3: Table = {
 
 def compare(ledger: Ledger) -> None:
     ledger.heading("Umar 2012: Table 1, the reactor, by which disturbances are measured")
-    table(ledger, REACTOR, TABLE_1, [], {})
+    table(ledger, REACTOR, TABLE_1, [])
     ledger.heading("Umar 2012: Table 3, the evaporator")
-    shut = Reason("with dear steam and thin feed, our optimum shuts the plant down", 4)
-    runs = table(
-        ledger, EVAPORATOR, TABLE_3, ["--cascade", "P2"], {f"{name}: largest loss": shut for name in ("c4", "c5")}
-    )
+    runs = table(ledger, EVAPORATOR, TABLE_3, ["--cascade", "P2"])
     ledger.remark("Without the draws in which running makes no profit at all, our mean and largest losses are:")
     for name, run in runs.items():
         kept = [loss for loss, optimum in zip(run.losses, run.optima, strict=True) if optimum < -1e-3]
@@ -45,8 +42,7 @@ def compare(ledger: Ledger) -> None:
         name: -selfopt("simulate", EVAPORATOR, "--subset", TABLE_3[name][0])["total_cost"] for name in ("c5", "c9")
     }
     ledger.figure("c9, feedback alone", 12232.23, profits["c9"], 122)
-    why = Reason("other outer loops: P2 sits at a limit after each step, and ours give way at the least loss", 1.1)
-    ledger.figure("c5, with feedforward", 13160.95, profits["c5"], 132, why)
+    ledger.figure("c5, with feedforward", 13160.95, profits["c5"], 132)
     hours = {600: 1, 660: 9, 540: 10}
     optima = selfopt("validate", EVAPORATOR, "--gradient", *(f"--scenario=alpha={price}" for price in hours))[
         "scenarios"
@@ -56,13 +52,11 @@ def compare(ledger: Ledger) -> None:
     ledger.claim("feedforward earns more", profits["c5"] > profits["c9"])
 
 
-def table(
-    ledger: Ledger, plant: Path, rows: Table, options: list[str], reasons: Mapping[str, Reason]
-) -> dict[str, Draws]:
+def table(ledger: Ledger, plant: Path, rows: Table, options: list[str]) -> dict[str, Draws]:
     for name, (subset, local, _) in rows.items():
         ours = selfopt("evaluate", plant, "--subset", subset)
         for key, published in zip(("average", "worst"), local, strict=True):
             ledger.figure(f"{name}: local {key} loss", published, ours[f"{key}_loss"], 0.005 * published)
     runs = {name: Draws(2000, plant, "--subset", row[0], *options) for name, row in rows.items()}
-    ledger.sample({name: row[2] for name, row in rows.items()}, runs, reasons)
+    ledger.sample({name: row[2] for name, row in rows.items()}, runs)
     return runs
