@@ -17,7 +17,8 @@ maturin build --quiet --profile dev --out "$scratch/wheels"
 wheel=$(echo "$scratch"/wheels/selfopt-*-abi3-*.whl)
 python -m venv "$scratch/venv"
 python=$scratch/venv/bin/python
-"$python" -m pip install --quiet --no-compile --disable-pip-version-check "$wheel[all]" pytest mypy pandas-stubs scipy
+"$python" -m pip install --quiet --no-compile --disable-pip-version-check "$wheel[all]" pytest mypy pandas-stubs scipy \
+    casadi fmpy pythonfmu
 
 "$python" -m mypy --cache-dir "$root/target/mypy" python/selfopt
 cd "$scratch"

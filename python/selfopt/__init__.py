@@ -30,7 +30,7 @@ from ._plant_results import (
     Simulation,
     Validation,
 )
-from ._progress import DesignProgress, Progress
+from ._progress import DesignProgress, Progress, RunProgress
 from ._results import (
     ControlledVariable,
     Curve,
@@ -41,6 +41,7 @@ from ._results import (
     SensorFailure,
     Verification,
 )
+from ._simulator import Simulator
 from ._sources import convert, generate, load, save_template
 from ._stress import StressReport, StressRun, stress
 
@@ -67,6 +68,7 @@ __all__ = [
     "Progress",
     "Ranked",
     "Ranking",
+    "RunProgress",
     "Scenario",
     "SearchResult",
     "Selection",
@@ -74,6 +76,7 @@ __all__ = [
     "SensorFailure",
     "Series",
     "Simulation",
+    "Simulator",
     "Stability",
     "StressReport",
     "StressRun",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -55,6 +56,10 @@ class Model:
         model = cls.__new__(cls)
         model._native = native
         return model
+
+    def _at_work(self) -> AbstractContextManager[object]:
+        """Held for the length of each command."""
+        return nullcontext()
 
     @cached_property
     def _names(self) -> tuple[list[str], list[str], list[str]]:

@@ -38,6 +38,17 @@ class DesignProgress(NamedTuple):
         return f"{self.share:.0%}: {self.stage}, {self.seconds:.0f} s"
 
 
+class RunProgress(NamedTuple):
+    """What the `progress` callback of a `Simulator` gets. `runs` and `failed` count from its first."""
+
+    runs: int
+    failed: int
+    seconds: float
+
+    def __str__(self) -> str:
+        return f"simulator: {self.runs:,} runs, {self.failed:,} failed, {self.seconds:.0f} s"
+
+
 Watcher = bool | Callable[[Progress], object] | None
 
 _QUIET_SECONDS = 1.0

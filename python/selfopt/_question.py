@@ -41,7 +41,7 @@ def question(model: Model, given: Mapping[str, Any]) -> Iterator[dict[str, Any]]
         from ._cluster import Cluster
 
         keywords["client"] = Cluster(keywords["client"], model)
-    with reporting(keywords.get("progress")) as callback:
+    with model._at_work(), reporting(keywords.get("progress")) as callback:
         yield {**keywords, "progress": callback}
 
 

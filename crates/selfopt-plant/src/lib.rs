@@ -19,6 +19,7 @@ mod numerics;
 mod plant;
 mod range;
 mod simulate;
+mod simulator;
 mod steady;
 mod steady_plant;
 mod structure;
@@ -34,5 +35,7 @@ pub use range::{Samples, Tuned};
 pub use simulate::{
     Excursion, LoopTuning, MAX_SAMPLES, RandomDisturbance, Series, SeriesKind, SimulateOptions, Simulation, Step,
 };
+#[doc(hidden)]
+pub use simulator::{Ask, Function, Resolution, Simulator};
 pub use structure::Structure;
 pub use validate::{BackOff, Cascade, MAX_SCENARIOS, Outcome, Scenario, ValidateOptions, Validation, Violation};

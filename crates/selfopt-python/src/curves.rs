@@ -52,7 +52,7 @@ pub fn report(model: &PyModel, local: Option<&Local>, title: String, given: &Bou
     let curves = job(&Keywords(given), true)?;
     watched(given, |watch| {
         let job = ReportJob { curves: curves(watch), title, started: Instant::now(), cancel: watch.stop.clone() };
-        let finished = job.run(&model.0, local.map(|local| &*local.0)).map_err(raise)?;
+        let finished = job.run(&model.0, local.map(|local| local.under(watch))).map_err(raise)?;
         // The page holds the job's notes.
         if let Ending::Failed(lack) = &finished.ending {
             watch.warner()(lack);

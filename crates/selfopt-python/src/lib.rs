@@ -13,6 +13,7 @@ mod outcome;
 mod plants;
 mod runner;
 mod runs;
+mod simulator;
 mod stress;
 mod typed;
 mod values;

@@ -4,11 +4,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use selfopt::Model;
 use selfopt::internal::files::read_text;
 use selfopt::internal::jobs::{DesignJob, Finished, ScenarioChoice, SimulateJob, StructureChoice, ValidateJob};
+use selfopt::internal::plant::Simulator;
 use selfopt::plant::{
     self, DesignOptions, Example, Linearization, LinearizeOptions, Plant, SavedDesign, ValidateOptions,
 };
@@ -17,7 +19,8 @@ use crate::errors::raise;
 use crate::keywords::{Keywords, With};
 use crate::model::{PyModel, load_options};
 use crate::outcome::Outcome;
-use crate::watch::watched;
+use crate::simulator::PyFunction;
+use crate::watch::{Watch, watched};
 
 type Values = Vec<(String, f64)>;
 
@@ -39,7 +42,31 @@ pub fn example_plant(name: &str) -> PyResult<&'static str> {
 
 /// A plant at its optimum, and its local model.
 #[pyclass(frozen, module = "selfopt._core")]
-pub struct Local(pub Arc<Linearization>, Arc<Model>);
+pub struct Local {
+    local: Arc<Linearization>,
+    model: Arc<Model>,
+    /// What a simulator runs.
+    function: Option<Arc<PyFunction>>,
+}
+
+impl Local {
+    fn of(local: Linearization, function: Option<Arc<PyFunction>>, watch: &Watch) -> Self {
+        local.warnings.iter().map(String::as_str).for_each(watch.warner());
+        Self { model: Arc::new(local.model.clone()), local: Arc::new(local), function }
+    }
+
+    /// The plant, for work that `watch` serves.
+    pub fn under(&self, watch: &Watch) -> &Linearization {
+        self.function.iter().for_each(|function| function.serve(watch));
+        &self.local
+    }
+}
+
+fn linearize_options(keywords: &Keywords<'_, '_>) -> PyResult<LinearizeOptions> {
+    Ok(LinearizeOptions::default()
+        .with(keywords.names("free_inputs")?, LinearizeOptions::free_inputs)
+        .with(keywords.flag("range_check")?, LinearizeOptions::check_range))
+}
 
 #[pymethods]
 impl Local {
@@ -49,30 +76,42 @@ impl Local {
         let keywords = Keywords(given);
         let values: Values = keywords.get("set", "a number for each name")?.unwrap_or_default();
         let values: Vec<(&str, f64)> = values.iter().map(|(name, value)| (name.as_str(), *value)).collect();
-        let options = LinearizeOptions::default()
-            .with(keywords.names("free_inputs")?, LinearizeOptions::free_inputs)
-            .with(keywords.flag("range_check")?, LinearizeOptions::check_range);
+        let options = linearize_options(&keywords)?;
         watched(given, |watch| {
             let plant =
                 path.map_or_else(|| Plant::parse_with(text, &values), |at| Plant::parse_file(&at, text, &values));
-            let local = plant.and_then(|plant| plant.linearize(&options)).map_err(raise)?;
-            local.warnings.iter().map(String::as_str).for_each(watch.warner());
-            let model = Arc::new(local.model.clone());
-            Ok(Self(Arc::new(local), model))
+            Ok(Self::of(plant.and_then(|plant| plant.linearize(&options)).map_err(raise)?, None, watch))
+        })
+    }
+
+    /// A simulator at its optimum, with each output's noise and each argument's difference step.
+    #[staticmethod]
+    fn of_simulator(text: String, runs: Py<PyAny>, given: &Bound<'_, PyDict>) -> PyResult<(Self, Values, Values)> {
+        let keywords = Keywords(given);
+        let (options, aliases) = (linearize_options(&keywords)?, keywords.get("aliases", "names")?.unwrap_or_default());
+        let function =
+            Arc::new(PyFunction::new(runs, keywords.flag("has_jacobian")? == Some(true), keywords.count("workers")?));
+        watched(given, |watch| {
+            function.serve(watch);
+            let simulator = Simulator { text, aliases, function: function.clone() };
+            // The user never saw the text, so its lines mean nothing.
+            let found =
+                simulator.linearize(&options).map_err(|error| PyValueError::new_err(error.message().to_owned()));
+            found.map(|(local, measured)| (Self::of(local, Some(function), watch), measured.noise, measured.steps))
         })
     }
 
     fn model(&self) -> PyModel {
-        PyModel(self.1.clone())
+        PyModel(self.model.clone())
     }
 
     fn outcome(&self) -> Outcome {
-        Outcome::new(&self.1, self.0.clone())
+        Outcome::new(&self.model, self.local.clone())
     }
 
     /// The names of the file's own scenarios.
     fn scenarios(&self) -> Vec<&str> {
-        self.0.plant().scenarios().iter().map(|scenario| scenario.name.as_str()).collect()
+        self.local.plant().scenarios().iter().map(|scenario| scenario.name.as_str()).collect()
     }
 
     /// A validation of the named structure, or else a ranking of what a search finds.
@@ -96,7 +135,7 @@ impl Local {
         };
         watched(given, |watch| {
             (job.structure.search.monitor, job.options.cancel) = (watch.monitor.clone(), Some(watch.stop.clone()));
-            Ok(Outcome::new(&self.1, job.run(&self.0).map_err(raise)?.result))
+            Ok(Outcome::new(&self.model, job.run(self.under(watch)).map_err(raise)?.result))
         })
     }
 
@@ -119,7 +158,7 @@ impl Local {
                 }
             });
             let job = DesignJob { search: search.monitor(watch.monitor.clone()), options };
-            Ok(Outcome::new(&self.1, Arc::new(job.run(&self.0).map_err(raise)?.result)))
+            Ok(Outcome::new(&self.model, Arc::new(job.run(self.under(watch)).map_err(raise)?.result)))
         })
     }
 
@@ -142,10 +181,10 @@ impl Local {
         };
         watched(given, |watch| {
             (job.structure.search.monitor, job.stop) = (watch.monitor.clone(), watch.stop.clone());
-            let Finished { result, notes, .. } = job.run(&self.0).map_err(raise)?;
+            let Finished { result, notes, .. } = job.run(self.under(watch)).map_err(raise)?;
             notes.iter().map(String::as_str).for_each(watch.warner());
             let run = Arc::new(result);
-            Ok(Outcome::new(&self.1, run.clone()).and_picture(move || plant::simulation_svg(&run)))
+            Ok(Outcome::new(&self.model, run.clone()).and_picture(move || plant::simulation_svg(&run)))
         })
     }
 }

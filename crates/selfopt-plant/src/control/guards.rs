@@ -45,7 +45,7 @@ pub(super) fn of_cascades(
 pub(super) fn of_stops(outline: &Outline, structure: &Resolved, given: &[Guard]) -> Vec<Guard> {
     let is_moved = |i: usize| {
         let reach = outline.limits[i].slopes.iter().zip(&outline.input_scales).map(|(slope, scale)| slope * scale);
-        crate::numerics::largest(reach) > Outline::ROUNDING * outline.limits[i].size
+        crate::numerics::largest(reach) > outline.limits[i].tolerance
     };
     let open = |i: &usize| {
         outline.limits[*i].is_stop && !outline.limits[*i].is_active && given.iter().all(|guard| guard.limit != *i)

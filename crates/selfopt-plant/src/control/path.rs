@@ -3,8 +3,8 @@
 use super::guards::with_guard;
 use super::{Control, Situation};
 use crate::cutoff::Cutoff;
-use crate::numerics::{Strides, add_scaled, continuation, relative_size};
-use crate::steady_plant::{Demand, Outline, Steady, SteadyPlant};
+use crate::numerics::{add_scaled, continuation, relative_size};
+use crate::steady_plant::{Demand, Steady, SteadyPlant};
 
 /// Where the plant responds this many times more to a setpoint than at the optimum, the setpoint's range ends.
 const TURNING_POINT: f64 = 100.0;
@@ -70,7 +70,7 @@ impl Regulated<'_> {
 
     /// For each controlled variable, the derivative of the steady state in its target.
     pub fn responses(&self, situation: &Situation, held: &Held) -> Option<Vec<Steady>> {
-        self.plant.responses(&self.demand(situation, &held.holding, false), &held.state)
+        self.plant.responses(&self.demand(situation, &held.holding, false), &held.state, self.cutoff)
     }
 
     /// On the way, a `driven` guard takes the plant to its limit. The error is the last point reached.
@@ -78,7 +78,7 @@ impl Regulated<'_> {
         let start = &self.plant.outline().optimum;
         let held = Held { state: start.clone(), holding: Vec::from_iter(driven) };
         let mut last = Stage { held, share: 0.0, pace: vec![0.0; start.point.len()] };
-        for (strides, careful) in [(Strides::LONG, false), (Strides::SHORT, true)] {
+        for (strides, careful) in self.plant.strides().into_iter().zip([false, true]) {
             let from = last.share;
             let stride = |(): &(), part: f64| {
                 let share = 1.0 - (1.0 - from) * (1.0 - part);
@@ -135,8 +135,7 @@ impl Regulated<'_> {
         let (outline, guards) = (self.plant.outline(), &self.control.guards);
         for _ in 0..=2 * guards.len() {
             state = self.plant.settle(&self.demand(situation, &holding, careful), &state, self.cutoff)?;
-            let pulls =
-                |(k, retreat): (&usize, &f64)| *retreat < -Outline::ROUNDING * outline.limits[guards[*k].limit].size;
+            let pulls = |(k, retreat): (&usize, &f64)| *retreat < -outline.limits[guards[*k].limit].tolerance;
             if let Some(at) = holding.iter().zip(&state.retreats).position(pulls) {
                 holding.remove(at);
                 continue;

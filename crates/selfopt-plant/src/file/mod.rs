@@ -110,6 +110,8 @@ pub(crate) fn read(text: &str, values: &[(&str, f64)]) -> Result<Definition, Pla
     }
     let mut overrides = Overrides { values, offered: Vec::new() };
     parameters::read(&mut scope, &entries(&parameters)?, &mut overrides)?;
+    let (cost, label) = cost.described("value")?;
+    scope.label("cost", label);
     let mut plant = physics::read(&mut scope, sections, &cost, &mut overrides)?;
     overrides.check()?;
 

@@ -6,14 +6,14 @@ use crate::steady::{Optimum, Regulation, states_first};
 use crate::{PlantError, PlantErrorKind, wording};
 
 /// The free inputs that the user names, with their line if the file does.
-pub(super) type Named<'a> = Option<(&'a [String], Option<usize>)>;
+pub(crate) type Named<'a> = Option<(&'a [String], Option<usize>)>;
 
 /// The active constraints in words.
 fn held_texts<'a>(plant: &'a Definition, optimum: &'a Optimum) -> impl Iterator<Item = &'a String> {
     plant.specifications.iter().map(|held| &held.text).chain(optimum.active.iter().map(|(i, _)| &plant.limits[*i].text))
 }
 
-pub(super) fn regulation(plant: &Definition, optimum: &Optimum, named: Named<'_>) -> Result<Regulation, PlantError> {
+pub(crate) fn regulation(plant: &Definition, optimum: &Optimum, named: Named<'_>) -> Result<Regulation, PlantError> {
     let mut regulation = Regulation::holding(plant, optimum);
     if regulation.held.len() >= plant.variables.len() {
         let problem = format!(

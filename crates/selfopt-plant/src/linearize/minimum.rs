@@ -6,7 +6,7 @@ use crate::definition::Definition;
 use crate::numerics::{Cholesky, Newton, relative_size, scales};
 use crate::steady::{self, Failure, Optimum, Regulation, Row, System};
 
-pub(super) struct Minimum {
+pub(crate) struct Minimum {
     pub optimum: Optimum,
     pub regulation: Regulation,
     pub derivatives: Derivatives,

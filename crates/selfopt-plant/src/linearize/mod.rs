@@ -14,20 +14,31 @@ mod stability;
 use ndarray::Array2;
 
 pub(crate) use self::derivatives::Derivatives;
-use self::minimum::Minimum;
-use self::restarts::Best;
+pub(crate) use self::freedom::regulation;
+pub(crate) use self::minimum::Minimum;
+pub(crate) use self::range::warnings as range_warnings;
+pub(crate) use self::restarts::Best;
 pub(crate) use self::result::Nominal;
 pub use self::result::{ActiveConstraint, Linearization, LinearizeOptions};
 pub use self::stability::Instability;
 use crate::definition::Definition;
-use crate::numerics::add_scaled;
+use crate::numerics::{Strides, add_scaled};
 use crate::steady::{self, Effort, Failure, Optimum};
 use crate::steady_plant::Outline;
 use crate::{Plant, PlantError, PlantErrorKind, wording};
 
 pub(crate) fn linearize(shared: &Plant, options: &LinearizeOptions) -> Result<Linearization, PlantError> {
-    let plant = &*shared.0;
-    let Best { mut minimum, warnings: of_starts, effort: first_effort } = restarts::best(plant)?;
+    let mut local = around(shared, restarts::best(&shared.0)?, options)?;
+    if options.check_range {
+        let reoptimize = |disturbances: &[f64]| local.nominal.reoptimize(disturbances, &Effort::default());
+        local.warnings.extend(range::warnings(&local.nominal, &reoptimize));
+    }
+    Ok(local)
+}
+
+/// The local model at an optimum that has been found, without the check of the range.
+pub(crate) fn around(shared: &Plant, best: Best, options: &LinearizeOptions) -> Result<Linearization, PlantError> {
+    let (plant, Best { mut minimum, warnings: of_starts, effort: first_effort }) = (&*shared.0, best);
     let in_file = plant.free_inputs.as_ref().map(|(names, line)| (&names[..], Some(*line)));
     if let Some(named) = options.free_inputs.as_deref().map(|names| (names, None)).or(in_file) {
         minimum = Minimum::new(plant, minimum.optimum, Some(named))?;
@@ -49,9 +60,6 @@ pub(crate) fn linearize(shared: &Plant, options: &LinearizeOptions) -> Result<Li
     let mut warnings = [plant.warnings.clone(), of_starts, Vec::from_iter(warning)].concat();
     warnings.extend(open_loop.flatten().as_ref().map(Instability::to_string));
     let model = model::assemble(&nominal, &at, &mut warnings)?;
-    if options.check_range {
-        warnings.extend(range::warnings(&nominal));
-    }
     let mut values = plant.variables.iter().map(|variable| variable.name.clone()).zip(at.point);
     let inputs = values.by_ref().take(plant.input_count).collect();
     Ok(Linearization {
@@ -64,12 +72,14 @@ pub(crate) fn linearize(shared: &Plant, options: &LinearizeOptions) -> Result<Li
         instability: open_loop.flatten(),
         warnings,
         nominal,
+        simulated: None,
     })
 }
 
 impl Nominal {
     pub fn reoptimize(&self, disturbances: &[f64], effort: &Effort) -> Result<Optimum, Failure> {
-        steady::reoptimize(&self.plant.0, &self.optimum, &self.sensitivities, disturbances, effort)
+        let optimize = |point, near: &Optimum| steady::optimize(&self.plant.0, point, near, effort);
+        steady::reoptimize(&self.plant.0, &self.optimum, &self.sensitivities, disturbances, Strides::LONG, optimize)
     }
 }
 
@@ -85,7 +95,7 @@ fn active_constraints(plant: &Definition, nominal: &Nominal) -> Vec<ActiveConstr
         .collect()
 }
 
-fn explain(plant: &Definition, failure: &Failure) -> PlantError {
+pub(crate) fn explain(plant: &Definition, failure: &Failure) -> PlantError {
     match failure {
         Failure::Infeasible(limits) => {
             let limits = limits.iter().map(|i| &plant.limits[*i]);

@@ -9,12 +9,15 @@ use rayon::prelude::*;
 
 use super::Nominal;
 use crate::definition::Definition;
-use crate::steady::{Effort, Failure, Optimum};
+use crate::steady::{Failure, Optimum};
 use crate::wording;
 
 const MAX_CORNERS: usize = 64;
 
-pub(super) fn warnings(nominal: &Nominal) -> Vec<String> {
+pub(crate) fn warnings(
+    nominal: &Nominal,
+    reoptimize: &(impl Fn(&[f64]) -> Result<Optimum, Failure> + Sync),
+) -> Vec<String> {
     let plant = &*nominal.plant.0;
     let centre: Vec<f64> = plant.disturbances.iter().map(|d| d.nominal).collect();
     let end = |k: usize| {
@@ -22,7 +25,7 @@ pub(super) fn warnings(nominal: &Nominal) -> Vec<String> {
         values[k / 2] = plant.disturbances[k / 2].range[k % 2];
         values
     };
-    let solve = |values: Vec<f64>| (nominal.reoptimize(&values, &Effort::default()), values);
+    let solve = |values: Vec<f64>| (reoptimize(&values), values);
     let mut trials: Vec<_> = (0..2 * centre.len()).into_par_iter().map(end).map(solve).collect();
 
     let margins: Vec<Option<Vec<f64>>> = trials

@@ -35,7 +35,7 @@ impl Found {
     }
 }
 
-pub(super) struct Best {
+pub(crate) struct Best {
     pub minimum: Minimum,
     pub warnings: Vec<String>,
     /// What one start may be expected to take.

@@ -1,7 +1,10 @@
 //! What to linearise, and what comes of it.
 
+use std::sync::Arc;
+
 use selfopt_loss::Model;
 
+use crate::simulator::Simulated;
 use crate::steady::{Optimum, Regulation};
 use crate::steady_plant::{Outline, SteadyPlant};
 use crate::{Instability, Plant};
@@ -59,6 +62,8 @@ pub struct Linearization {
     /// Why the local model may mislead, in sentences.
     pub warnings: Vec<String>,
     pub(crate) nominal: Nominal,
+    /// For a simulator, whose `nominal` plant only stands in for it.
+    pub(crate) simulated: Option<Arc<Simulated>>,
 }
 
 /// An equality, a level, or a limit that binds at the optimum.
@@ -95,7 +100,7 @@ impl Linearization {
     }
 
     pub(crate) fn steady(&self) -> &dyn SteadyPlant {
-        &self.nominal
+        self.simulated.as_deref().map_or(&self.nominal, |simulated| simulated)
     }
 
     /// The number of inputs that the active constraints leave free.

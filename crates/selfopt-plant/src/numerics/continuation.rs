@@ -11,6 +11,8 @@ pub(crate) struct Strides {
 impl Strides {
     pub const LONG: Self = Self { least: 1.0 / 2048.0, attempts: 200 };
     pub const SHORT: Self = Self { least: 1e-7, attempts: 400 };
+    /// Long and then short ones, where each attempt is dear.
+    pub const FEW: [Self; 2] = [Self { least: 1.0 / 8.0, attempts: 8 }, Self { least: 1.0 / 128.0, attempts: 12 }];
 }
 
 /// Goes from the solution at 0 to that at 1. `solve` gets a known solution and how far along to solve.

@@ -52,7 +52,7 @@ impl Linearization {
             let readings = plant.values(&best, &candidates);
             readings.iter().all(|value| value.is_finite()).then_some((k, best.cost, readings))
         };
-        let done = on_threads(options.threads, || cutoff.in_order(count, sample))?;
+        let done = on_threads(plant.workers().or(options.threads), || cutoff.in_order(count, sample))?;
         let found: Vec<&(usize, f64, Vec<f64>)> = done.iter().flatten().collect();
         Ok(Samples {
             readings: Array2::from_shape_fn((found.len(), candidates.len()), |(k, i)| found[k].2[i]),

@@ -75,7 +75,7 @@ impl Linearization {
         let sensors = readings.iter().map(|reading| reading.quantity).collect();
         let tuner = Tuner { plant: self.steady(), samples, errors, sensors, cutoff: &cutoff };
         let gy = self.model.gy().select(Axis(0), &readings.iter().map(|reading| reading.candidate).collect::<Vec<_>>());
-        on_threads(options.threads, || tuner.tune(&start, &gy))
+        on_threads(self.steady().workers().or(options.threads), || tuner.tune(&start, &gy))
     }
 }
 
@@ -128,7 +128,7 @@ impl Charges {
             let centre = mean(&|run| run.held.state.excesses[limit]);
             let deviation = mean(&|run| (run.held.state.excesses[limit] - centre).powi(2)).sqrt();
             // A limit that is held throughout varies by rounding alone.
-            if deviation > 1e-6 * outline.limits[limit].size {
+            if deviation > (1e-6 * outline.limits[limit].size).max(outline.limits[limit].tolerance) {
                 (0.1 * deviation, BROKEN * usual / deviation)
             } else {
                 (1.0, 0.0)

@@ -54,6 +54,9 @@ impl Dynamics for ClosedLoop<'_> {
 impl Linearization {
     /// Runs the plant file's loops from the nominal optimum, with the structure's variables as `c1`, `c2`, ...
     pub fn simulate(&self, structure: &Structure, options: &SimulateOptions) -> Result<Simulation, PlantError> {
+        if self.simulated.is_some() {
+            return Err(PlantError::option("plant", "a simulator gives steady states only; simulate needs equations"));
+        }
         self.closed_loop(structure, options).map_err(|error| error.in_file(self.nominal.plant.0.path.as_deref()))
     }
 

@@ -1,12 +1,11 @@
 //! Steps that only lessen the worst violation, for when the linearised limits cannot all be met.
 
-use super::Failure;
-use super::surface::{Chart, Sample, Surface};
+use super::{Chart, Failure, Landscape, Sample};
 use crate::numerics::{Cholesky, Inequality, Quadratic};
 
 /// A better point, or the limits that are in conflict at this one. Each violation is measured against
 /// its entry of `yardsticks`, which must stay the same from step to step, or the steps can go in a circle.
-pub(super) fn step(surface: &mut Surface<'_>, chart: &Chart, yardsticks: &[f64]) -> Result<Sample, Failure> {
+pub(super) fn step(surface: &mut dyn Landscape, chart: &Chart, yardsticks: &[f64]) -> Result<Sample, Failure> {
     let worst = |sample: &Sample| {
         sample.excesses.iter().zip(yardsticks).map(|(excess, scale)| excess / scale).fold(0.0, f64::max)
     };

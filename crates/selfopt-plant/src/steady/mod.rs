@@ -2,6 +2,7 @@
 
 mod effort;
 mod feasibility;
+mod landscape;
 mod optimizer;
 mod other_starts;
 mod reduction;
@@ -11,7 +12,8 @@ mod surface;
 mod system;
 
 pub(crate) use self::effort::Effort;
-pub(crate) use self::optimizer::{Failure, Optimum, optimize, reoptimize};
+pub(crate) use self::landscape::{Chart, Landscape, Sample};
+pub(crate) use self::optimizer::{Failure, Optimum, descend, optimize, reoptimize};
 pub(crate) use self::other_starts::{keeps_signs, other_start};
 pub(crate) use self::reduction::Regulation;
 pub(crate) use self::start::{is_regular, optimum_from, quick_optimum_from, states_first};

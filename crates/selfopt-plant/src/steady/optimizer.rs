@@ -2,8 +2,8 @@
 //! steady states. An exact penalty on the limits judges each step.
 
 use super::subproblem::Subproblem;
-use super::surface::{Chart, Sample, Surface};
-use super::{Effort, feasibility};
+use super::surface::Surface;
+use super::{Chart, Effort, Landscape, Sample, feasibility};
 use crate::definition::Definition;
 use crate::numerics::{Quadratic, Strides, add_scaled, continuation, dot, largest};
 
@@ -62,21 +62,31 @@ pub(super) fn search(
     plant: &Definition,
     point: Vec<f64>,
     near: Option<&Optimum>,
-    mut setbacks: usize,
+    setbacks: usize,
     effort: &Effort,
 ) -> Result<Optimum, Failure> {
     let mut surface = Surface::new(plant, near.map(|near| &near.coordinates[..]), effort);
+    descend(&mut surface, point, near.map(|near| near.active.clone()).unwrap_or_default(), setbacks)
+}
+
+/// `active` is a guess of the limits that bind, with their multipliers.
+pub(crate) fn descend(
+    surface: &mut dyn Landscape,
+    point: Vec<f64>,
+    mut active: Vec<(usize, f64)>,
+    mut setbacks: usize,
+) -> Result<Optimum, Failure> {
     let mut here = surface.settle(point.clone()).ok_or(Failure::NoConvergence(point))?;
-    let mut active = near.map(|near| near.active.clone()).unwrap_or_default();
-    let (mut penalties, mut radius, mut last_length) = (vec![0.0; plant.limits.len()], 1.0, f64::INFINITY);
+    let (typical, count) = (surface.plant().typical_sizes(), surface.plant().variables.len());
+    let (mut penalties, mut radius, mut last_length) = (vec![0.0; here.excesses.len()], 1.0, f64::INFINITY);
     let mut yardsticks = None;
     for _ in 0..ITERATIONS {
-        if let Some(place) = surface.has_run_away(&here.point) {
+        if let Some(place) = (0..count).find(|&place| here.point[place].abs() > 1e15 * typical[place].max(1.0)) {
             return Err(Failure::Unbounded(place));
         }
         let chart = surface.chart(here.clone()).map_err(|_| Failure::NoConvergence(here.point.clone()))?;
-        let hessian = surface.hessian(&chart, &active);
-        let violated = chart.limits.iter().any(|limit| limit.value > 1e-10);
+        let hessian = surface.hessian(&chart, &active).ok_or_else(|| Failure::NoConvergence(here.point.clone()))?;
+        let violated = chart.is_violated(&here);
         // Once the penalty has failed a few times, only a feasible point ends the lessening of the violation.
         let restoring = violated && setbacks >= SETBACKS;
         if !violated {
@@ -87,12 +97,18 @@ pub(super) fn search(
         let stepped = subproblem.and_then(|subproblem| {
             active = subproblem.multipliers(&chart, &active);
             raise_penalties(&mut penalties, &chart, &subproblem.solution);
-            Some((subproblem.length(), line_search(&mut surface, &chart, &subproblem, &penalties)?))
+            let promise = slope(&chart, &subproblem, &penalties).abs();
+            Some((subproblem.length(), promise, line_search(surface, &chart, &subproblem, &penalties)?))
         });
         match stepped {
-            Some((length, (next, share))) => {
+            Some((length, promise, (next, share))) => {
                 here = next;
-                if length <= CONVERGED || (length <= TOO_SMALL_TO_JUDGE && length > 0.9 * last_length) {
+                // Differences have a bias, so a little above the noise a step may promise what no run delivers.
+                let in_noise = promise < chart.noise(&penalties) * if share == 1.0 { 1.0 } else { 100.0 };
+                if (in_noise && !chart.is_violated(&here))
+                    || length <= CONVERGED
+                    || (length <= TOO_SMALL_TO_JUDGE && length > 0.9 * last_length)
+                {
                     // A limit that is only touched costs nothing, and takes no degree of freedom.
                     let push = largest(hessian.iter().flatten().copied()) * 1e-12 + largest(chart.gradient) * 1e-9;
                     active.retain(|(i, multiplier)| multiplier * chart.limit_scales[*i] > push);
@@ -111,7 +127,7 @@ pub(super) fn search(
             }
             None if violated => {
                 let yardsticks = yardsticks.get_or_insert_with(|| chart.limit_scales.clone());
-                (here, active, radius) = (feasibility::step(&mut surface, &chart, yardsticks)?, Vec::new(), 1.0);
+                (here, active, radius) = (feasibility::step(surface, &chart, yardsticks)?, Vec::new(), 1.0);
                 setbacks += 1;
             }
             None => break,
@@ -128,19 +144,27 @@ fn raise_penalties(penalties: &mut [f64], chart: &Chart, solution: &Quadratic) {
     }
 }
 
+fn penalty(sample: &Sample, penalties: &[f64]) -> f64 {
+    sample.excesses.iter().zip(penalties).map(|(excess, weight)| weight * excess.max(0.0)).sum()
+}
+
+/// Of the cost and the penalty along the whole step.
+fn slope(chart: &Chart, subproblem: &Subproblem, penalties: &[f64]) -> f64 {
+    dot(&chart.gradient, &subproblem.solution.step) - penalty(&chart.here, penalties)
+}
+
 /// The next point, and the share of the step that led to it.
 fn line_search(
-    surface: &mut Surface<'_>,
+    surface: &mut dyn Landscape,
     chart: &Chart,
     subproblem: &Subproblem,
     penalties: &[f64],
 ) -> Option<(Sample, f64)> {
     let (step, length) = (&subproblem.solution.step, subproblem.length());
-    let penalty =
-        |sample: &Sample| sample.excesses.iter().zip(penalties).map(|(e, weight)| weight * e.max(0.0)).sum::<f64>();
-    let (before, slope) = (chart.here.cost + penalty(&chart.here), dot(&chart.gradient, step) - penalty(&chart.here));
+    let penalty = |sample: &Sample| penalty(sample, penalties);
+    let (before, slope) = (chart.here.cost + penalty(&chart.here), slope(chart, subproblem, penalties));
     let improves = |sample: &Sample, share: f64| {
-        sample.cost + penalty(sample) <= before + 1e-4 * share * slope + 1e-14 * before.abs()
+        sample.cost + penalty(sample) <= before + 1e-4 * share * slope + 1e-14 * before.abs() + chart.noise(penalties)
     };
     let mut share = 1.0;
     while share == 1.0 || share * length > 1e-12 {
@@ -172,10 +196,11 @@ pub(crate) fn reoptimize(
     nominal: &Optimum,
     sensitivities: &[Vec<f64>],
     disturbances: &[f64],
-    effort: &Effort,
+    strides: Strides,
+    optimize: impl Fn(Vec<f64>, &Optimum) -> Result<Optimum, Failure>,
 ) -> Result<Optimum, Failure> {
     let mut conflict = None;
-    let reached = continuation(nominal, Strides::LONG, |known, share| {
+    let reached = continuation(nominal, strides, |known, share| {
         let mut point = known.point.clone();
         for ((place, goal), sensitivity) in plant.disturbance_places().zip(disturbances).zip(sensitivities) {
             let value = goal + (1.0 - share) * (nominal.point[place] - goal);
@@ -185,7 +210,7 @@ pub(crate) fn reoptimize(
             }
             point[place] = value;
         }
-        optimize(plant, point, known, effort).inspect_err(|failure| {
+        optimize(point, known).inspect_err(|failure| {
             if share == 1.0 && !matches!(failure, Failure::NoConvergence(_)) {
                 conflict = Some(failure.clone());
             }

@@ -3,7 +3,7 @@
 //! At a constrained minimum the Hessian need only be positive along the active limits. Adding
 //! curvature across them makes it positive everywhere and leaves the step as it was.
 
-use super::surface::Chart;
+use super::Chart;
 use crate::numerics::{Cholesky, Quadratic, add_scaled, dot, largest};
 
 pub(super) struct Subproblem {

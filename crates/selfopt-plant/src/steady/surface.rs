@@ -2,37 +2,19 @@
 //!
 //! The optimiser never leaves the surface: it moves the free variables and solves for the rest.
 
-use super::{Effort, System, states_first};
+use super::{Chart, Effort, Landscape, Sample, System, states_first};
 use crate::definition::Definition;
 use crate::graph::Node;
-use crate::numerics::{Inequality, Newton, Stuck, add_scaled, dot, scales};
+use crate::numerics::{Newton, Stuck, dot, scales};
 
 /// A dependent variable that moves this many times faster than a free one makes the better coordinate.
 /// In a distillation column that swaps the flows, in which it is very nonlinear, for compositions.
 const SWAP_RATIO: f64 = 20.0;
 
 pub(super) struct Surface<'a> {
-    pub plant: &'a Definition,
+    plant: &'a Definition,
     system: System<'a>,
     newton: Newton,
-}
-
-/// First derivatives at a point, in coordinates whose unit is each free variable's own size.
-pub(super) struct Chart {
-    directions: Vec<Vec<f64>>,
-    pub here: Sample,
-    pub gradient: Vec<f64>,
-    /// The limits, each divided by its entry of `limit_scales`.
-    pub limits: Vec<Inequality>,
-    pub limit_scales: Vec<f64>,
-}
-
-/// A steady state.
-#[derive(Clone)]
-pub(super) struct Sample {
-    pub point: Vec<f64>,
-    pub cost: f64,
-    pub excesses: Vec<f64>,
 }
 
 impl<'a> Surface<'a> {
@@ -42,67 +24,6 @@ impl<'a> Surface<'a> {
         let mut system = System::new(&plant.graph, plant.equalities.iter().map(|equation| equation.node));
         system.effort = Some(effort);
         Self { plant, system, newton: Newton::new(preference, plant.typical_sizes()) }
-    }
-
-    pub fn coordinates(&self) -> Vec<f64> {
-        self.newton.preference.clone()
-    }
-
-    /// Solves for the dependent variables of `point`.
-    pub fn settle(&mut self, mut point: Vec<f64>) -> Option<Sample> {
-        if self.newton.solve(&mut self.system, &mut point).is_err() {
-            self.newton.reuse = false;
-            return None;
-        }
-        self.system.sweep.evaluate(&point);
-        let value = |node: Node| self.system.sweep.value(node);
-        let excesses: Vec<f64> = self.plant.limits.iter().map(|limit| value(limit.excess.node)).collect();
-        let cost = value(self.plant.cost.node);
-        (cost.is_finite() && excesses.iter().all(|value| value.is_finite())).then_some(Sample { point, cost, excesses })
-    }
-
-    /// The steady state at `share` of `step` from the chart's point.
-    pub fn moved(&mut self, chart: &Chart, step: &[f64], share: f64) -> Option<Sample> {
-        let mut point = chart.here.point.clone();
-        chart
-            .directions
-            .iter()
-            .zip(step)
-            .for_each(|(direction, length)| add_scaled(&mut point, share * length, direction));
-        self.settle(point)
-    }
-
-    pub fn has_run_away(&self, point: &[f64]) -> Option<usize> {
-        (0..self.plant.variables.len()).find(|&place| point[place].abs() > 1e15 * self.newton.typical[place].max(1.0))
-    }
-
-    pub fn chart(&mut self, here: Sample) -> Result<Chart, Stuck> {
-        let directions = self.directions(&here.point)?;
-        let (plant, sweep) = (self.plant, &mut self.system.sweep);
-        let mut gradient = Vec::with_capacity(directions.len());
-        let mut limits: Vec<Inequality> = here
-            .excesses
-            .iter()
-            .map(|&value| Inequality { slope: Vec::with_capacity(directions.len()), value })
-            .collect();
-        for direction in &directions {
-            sweep.follow(direction);
-            gradient.push(sweep.slope(plant.cost.node));
-            limits
-                .iter_mut()
-                .zip(&plant.limits)
-                .for_each(|(row, limit)| row.slope.push(sweep.slope(limit.excess.node)));
-        }
-        let mut limit_scales = Vec::with_capacity(limits.len());
-        for (row, limit) in limits.iter_mut().zip(&plant.limits) {
-            let scale = dot(&row.slope, &row.slope).sqrt().max(limit.magnitude(sweep)).max(f64::MIN_POSITIVE);
-            row.slope.iter_mut().chain([&mut row.value]).for_each(|entry| *entry /= scale);
-            limit_scales.push(scale);
-        }
-        if !gradient.iter().chain(limits.iter().flat_map(|row| &row.slope)).all(|entry| entry.is_finite()) {
-            return Err(Stuck::NoProgress);
-        }
-        Ok(Chart { directions, here, gradient, limits, limit_scales })
     }
 
     /// Chooses the free variables, and leaves the sweep differentiated at `point`.
@@ -134,9 +55,31 @@ impl<'a> Surface<'a> {
             swaps += 1;
         }
     }
+}
 
-    /// The Hessian of the Lagrangian in the chart just made, given the limits' multipliers.
-    pub fn hessian(&mut self, chart: &Chart, active: &[(usize, f64)]) -> Vec<Vec<f64>> {
+impl Landscape for Surface<'_> {
+    fn plant(&self) -> &Definition {
+        self.plant
+    }
+
+    fn coordinates(&self) -> Vec<f64> {
+        self.newton.preference.clone()
+    }
+
+    fn settle(&mut self, mut point: Vec<f64>) -> Option<Sample> {
+        if self.newton.solve(&mut self.system, &mut point).is_err() {
+            self.newton.reuse = false;
+            return None;
+        }
+        Sample::at(self.plant, &mut self.system.sweep, point)
+    }
+
+    fn chart(&mut self, here: Sample) -> Result<Chart, Stuck> {
+        let directions = self.directions(&here.point)?;
+        Chart::new(self.plant, &mut self.system.sweep, directions, here)
+    }
+
+    fn hessian(&mut self, chart: &Chart, active: &[(usize, f64)]) -> Option<Vec<Vec<f64>>> {
         let (plant, sweep) = (self.plant, &mut self.system.sweep);
         let mut lagrangian: Vec<(f64, Node)> =
             active.iter().map(|&(i, multiplier)| (multiplier, plant.limits[i].excess.node)).collect();
@@ -151,6 +94,6 @@ impl<'a> Surface<'a> {
             // A power such as u^1.5 has no second derivative at zero, where its first is still of use.
             chart.directions.iter().map(|other| dot(other, &row)).map(|h| if h.is_finite() { h } else { 0.0 }).collect()
         };
-        chart.directions.iter().map(projected).collect()
+        Some(chart.directions.iter().map(projected).collect())
     }
 }

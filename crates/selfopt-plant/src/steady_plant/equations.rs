@@ -28,7 +28,7 @@ impl From<Quantity> for Node {
 
 impl Steady {
     /// With `read` giving each node's value, or each node's derivative.
-    pub(super) fn of(plant: &Definition, mut point: Vec<f64>, read: impl Fn(Node) -> f64) -> Self {
+    pub fn of(plant: &Definition, mut point: Vec<f64>, read: impl Fn(Node) -> f64) -> Self {
         let retreats = point.split_off(plant.graph.width());
         let excesses = plant.limits.iter().map(|limit| read(limit.excess.node)).collect();
         Self { point, cost: read(plant.cost.node), excesses, retreats }
@@ -64,7 +64,7 @@ impl SteadyPlant for Nominal {
         Holding::new(self, demand, &Effort::until(cutoff)).solve(guess)
     }
 
-    fn responses(&self, demand: &Demand<'_>, state: &Steady) -> Option<Vec<Steady>> {
+    fn responses(&self, demand: &Demand<'_>, state: &Steady, _: &Cutoff) -> Option<Vec<Steady>> {
         Holding::new(self, demand, &Effort::default()).responses(state)
     }
 
@@ -101,11 +101,13 @@ impl Outline {
         let limits = plant.limits.iter().enumerate().map(|(i, limit)| {
             sweep.gradient(&[(1.0, limit.excess.node)], &mut gradient);
             let terms = gradient.iter().zip(&scales).map(|(slope, scale)| (slope * scale).abs());
+            let size = terms.filter(|term| term.is_finite()).fold(limit.magnitude(&sweep), f64::max);
             OutlinedLimit {
                 names: [limit.excess.label.clone(), limit.quantity_text.clone()],
                 text: limit.text.clone(),
                 quantity: limit.quantity.into(),
-                size: terms.filter(|term| term.is_finite()).fold(limit.magnitude(&sweep), f64::max),
+                size,
+                tolerance: Self::ROUNDING * size,
                 slopes: at.limit_slopes[i].iter().copied().collect(),
                 is_active: optimum.active.iter().any(|(active, _)| *active == i),
                 is_stop: limit.is_stop,

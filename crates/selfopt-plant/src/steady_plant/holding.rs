@@ -9,7 +9,7 @@ use crate::linearize::Nominal;
 use crate::numerics::{Equations, Newton};
 use crate::steady::{Effort, Row, System};
 
-pub(super) struct Holding<'a> {
+pub(crate) struct Holding<'a> {
     nominal: &'a Nominal,
     demand: &'a Demand<'a>,
     /// Every row but those of `H`.
@@ -40,7 +40,14 @@ impl<'a> Holding<'a> {
         Self { nominal, demand, system, combinations }
     }
 
-    fn newton(&self) -> Newton {
+    /// Leaves out the first of the plant's own equations.
+    pub fn without_first(mut self, count: usize) -> Self {
+        self.system.rows.drain(..count);
+        self.system.targets.drain(..count);
+        self
+    }
+
+    pub fn newton(&self) -> Newton {
         let (Demand { control, holding, careful, .. }, limits) = (self.demand, &self.nominal.outline.limits);
         let sizes = holding.iter().map(|(guard, _)| limits[control.guards[*guard].limit].size);
         let typical: Vec<f64> = self.nominal.regulation.typical.iter().copied().chain(sizes).collect();
@@ -50,7 +57,7 @@ impl<'a> Holding<'a> {
         newton
     }
 
-    fn point(&self, state: &Steady) -> Vec<f64> {
+    pub fn point(&self, state: &Steady) -> Vec<f64> {
         let mut point = state.point.clone();
         point[self.nominal.plant.0.disturbance_places()].copy_from_slice(&self.demand.situation.disturbances);
         point.resize(state.point.len() + self.demand.holding.len(), 0.0);

@@ -1,14 +1,17 @@
 //! What validation and design ask of a plant: steady states, and nothing of how they are found.
 //!
-//! The expression graph is one implementation. Cascades, saturation, verdicts and tuning are written against the trait.
+//! The expression graph is one implementation, and a user's simulator another. Cascades, saturation, verdicts and
+//! tuning are written against the trait.
 
 mod equations;
 mod holding;
 mod outline;
 
+pub(crate) use self::holding::Holding;
 pub(crate) use self::outline::{HeldConstraint, Outline, OutlinedLimit};
 use crate::control::{Control, Situation};
 use crate::cutoff::Cutoff;
+use crate::numerics::Strides;
 use crate::steady::Failure;
 
 pub(crate) trait SteadyPlant: Sync {
@@ -21,7 +24,7 @@ pub(crate) trait SteadyPlant: Sync {
     fn settle(&self, demand: &Demand<'_>, guess: &Steady, cutoff: &Cutoff) -> Option<Steady>;
 
     /// For each controlled variable, the derivative of all of `state`, which meets `demand`, in its target.
-    fn responses(&self, demand: &Demand<'_>, state: &Steady) -> Option<Vec<Steady>>;
+    fn responses(&self, demand: &Demand<'_>, state: &Steady, cutoff: &Cutoff) -> Option<Vec<Steady>>;
 
     /// A measurement, or anything else with the name; or why there is none.
     fn quantity(&self, name: &str) -> Result<Quantity, String>;
@@ -30,6 +33,16 @@ pub(crate) trait SteadyPlant: Sync {
 
     /// The cost's gradient in the free inputs; empty if there is none.
     fn gradient(&self, state: &Steady) -> Vec<f64>;
+
+    /// How long to persist on the way to a steady state: at first, and then with care.
+    fn strides(&self) -> [Strides; 2] {
+        [Strides::LONG, Strides::SHORT]
+    }
+
+    /// How many scenarios to work on at once, if that is not a matter of this machine's cores.
+    fn workers(&self) -> Option<usize> {
+        None
+    }
 }
 
 /// Something with a value at each steady state. Only the plant knows what the number stands for.

@@ -32,6 +32,8 @@ pub(crate) struct OutlinedLimit {
     pub quantity: Quantity,
     /// The size of its terms.
     pub size: f64,
+    /// By how much rounding or noise may take it past its bound.
+    pub tolerance: f64,
     /// How its excess rises with each free input.
     pub slopes: Array1<f64>,
     pub is_active: bool,
@@ -68,6 +70,6 @@ impl Outline {
     }
 
     pub fn is_broken(&self, limit: usize, state: &Steady) -> bool {
-        state.excesses[limit].is_nan() || state.excesses[limit] > Self::ROUNDING * self.limits[limit].size
+        state.excesses[limit].is_nan() || state.excesses[limit] > self.limits[limit].tolerance
     }
 }

@@ -56,7 +56,7 @@ impl Linearization {
             outcomes.into_iter()
         };
         let longest = trials.iter().map(|(_, listed)| count(listed)).max().unwrap_or(0);
-        let mut done = on_threads(options.threads, || cutoff.in_order(longest, scenario))?;
+        let mut done = on_threads(self.steady().workers().or(options.threads), || cutoff.in_order(longest, scenario))?;
         PlantError::check_stop(&options.stop)?;
 
         let validation = |((structure, (trial, listed)), back_off): ((&Structure, &(Trial<'_>, Vec<Case>)), _)| {

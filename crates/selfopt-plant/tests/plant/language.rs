@@ -90,7 +90,7 @@ fn two_indices_name_members_that_cannot_be_confused() {
 #[test]
 fn states_have_limits_and_a_start_is_moved_inside() {
     let local = linearize(
-        r#"cost = "(x - 5)^2 + (v - u)^2"
+        r#"cost = { value = "(x - 5)^2 + (v - u)^2", unit = "$/h" }
         description = "A lag"
         inputs.u = { start = 70, min = 0, max = 10, unit = "kg/s" }
         inputs.v = 0
@@ -100,7 +100,8 @@ fn states_have_limits_and_a_start_is_moved_inside() {
     assert_values(&local, &[("x", 3.0), ("v", 3.0)]);
     assert_eq!(local.active_constraints[0].constraint, "x <= 3");
     assert_eq!(local.warnings, ["u starts at 9.5, since 70 is outside its limits"]);
-    assert_eq!(Vec::from_iter(local.plant().units()), [("u", "kg/s"), ("v", "K")]);
+    assert_eq!(Vec::from_iter(local.plant().units()), [("cost", "$/h"), ("u", "kg/s"), ("v", "K")]);
+    assert!(local.model.data().units.contains(&("cost".into(), "$/h".into())));
     assert_eq!(Vec::from_iter(local.plant().descriptions()), [("x", "outlet")]);
 }
 

@@ -1,0 +1,121 @@
+//! A simulator as a [`SteadyPlant`].
+
+use std::fmt;
+use std::sync::Arc;
+
+use ndarray::s;
+
+use super::Function;
+use super::differences::Expansion;
+use super::landscape::Probed;
+use super::loops::Loops;
+use super::noise::Noise;
+use super::runs::Runs;
+use super::steps::Steps;
+use crate::cutoff::Cutoff;
+use crate::definition::Definition;
+use crate::linearize::Nominal;
+use crate::numerics::Strides;
+use crate::steady::{self, Effort, Failure, Optimum};
+use crate::steady_plant::{Demand, Holding, Outline, Quantity, Steady, SteadyPlant};
+
+pub(crate) struct Simulated {
+    pub(super) function: Arc<dyn Function>,
+    /// With the equality constraints as further limits, and its optimum.
+    pub(super) searched: Definition,
+    pub(super) optimum: Optimum,
+    /// The plant with quadratics for its outputs.
+    pub(super) nominal: Nominal,
+    pub(super) expansion: Expansion,
+    pub(super) noise: Noise,
+    pub(super) steps: Steps,
+    /// A gain in cost that is not worth another run.
+    pub(super) negligible: f64,
+}
+
+impl fmt::Debug for Simulated {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Simulated").finish_non_exhaustive()
+    }
+}
+
+/// Without the limits that stand for equalities.
+pub(super) fn with_own_limits(mut optimum: Optimum, searched: &Definition) -> Optimum {
+    let own = searched.limits.len() - 2 * searched.specifications.len();
+    optimum.excesses.truncate(own);
+    optimum.active.retain(|(limit, _)| *limit < own);
+    optimum
+}
+
+impl Simulated {
+    fn runs<'a>(&'a self, cutoff: &'a Cutoff) -> Runs<'a> {
+        Runs { plant: &self.searched, function: &*self.function, cutoff }
+    }
+
+    fn optimize(&self, point: Vec<f64>, near: &Optimum, cutoff: &Cutoff) -> Result<Optimum, Failure> {
+        let (mut landscape, inputs) =
+            (Probed::new(self.runs(cutoff), &self.noise, self.steps.clone()), self.searched.input_count);
+        landscape.curvatures = Some(self.expansion.curvatures.slice(s![..inputs, ..inputs, ..]).to_owned());
+        landscape.negligible = self.negligible;
+        steady::descend(&mut landscape, point, near.active.clone(), 0)
+    }
+
+    pub(super) fn reoptimize(&self, disturbances: &[f64], cutoff: &Cutoff) -> Result<Optimum, Failure> {
+        let (sensitivities, search) =
+            (&self.nominal.sensitivities, |point, near: &_| self.optimize(point, near, cutoff));
+        steady::reoptimize(&self.searched, &self.optimum, sensitivities, disturbances, self.strides()[0], search)
+            .map(|optimum| with_own_limits(optimum, &self.searched))
+    }
+}
+
+impl SteadyPlant for Simulated {
+    fn outline(&self) -> &Outline {
+        &self.nominal.outline
+    }
+
+    fn optimum(&self, disturbances: &[f64], near: Option<&Steady>, cutoff: &Cutoff) -> Result<Steady, Failure> {
+        let Optimum { point, cost, excesses, .. } = match near {
+            Some(near) => with_own_limits(self.optimize(near.point.clone(), &self.optimum, cutoff)?, &self.searched),
+            None if disturbances == self.outline().nominal_disturbances() => return Ok(self.outline().optimum.clone()),
+            None => self.reoptimize(disturbances, cutoff)?,
+        };
+        Ok(Steady { point, cost, excesses, retreats: Vec::new() })
+    }
+
+    fn settle(&self, demand: &Demand<'_>, guess: &Steady, cutoff: &Cutoff) -> Option<Steady> {
+        let effort = Effort::default();
+        let solve = |guess: &Steady, predicts: bool| {
+            Loops::new(self, self.runs(cutoff), demand, Holding::new(&self.nominal, demand, &effort), guess)
+                .solve(predicts)
+        };
+        let is_first = guess.point.starts_with(&self.outline().optimum.point[..self.searched.input_count]);
+        let predicted = is_first.then(|| self.nominal.settle(demand, guess, cutoff)).flatten();
+        solve(predicted.as_ref().unwrap_or(guess), true).or_else(|| solve(guess, false))
+    }
+
+    fn responses(&self, demand: &Demand<'_>, state: &Steady, cutoff: &Cutoff) -> Option<Vec<Steady>> {
+        let effort = Effort::default();
+        Loops::new(self, self.runs(cutoff), demand, Holding::new(&self.nominal, demand, &effort), state).responses()
+    }
+
+    fn quantity(&self, name: &str) -> Result<Quantity, String> {
+        self.nominal.quantity(name)
+    }
+
+    fn values(&self, state: &Steady, quantities: &[Quantity]) -> Vec<f64> {
+        self.nominal.values(state, quantities)
+    }
+
+    /// It is not worth its runs.
+    fn gradient(&self, _: &Steady) -> Vec<f64> {
+        Vec::new()
+    }
+
+    fn strides(&self) -> [Strides; 2] {
+        Strides::FEW
+    }
+
+    fn workers(&self) -> Option<usize> {
+        Some(self.function.workers())
+    }
+}

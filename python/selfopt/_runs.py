@@ -1,0 +1,161 @@
+"""Runs a simulator's function for the engine: each point once, here or on an executor."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, Protocol
+
+import numpy as np
+
+from ._errors import warn
+from ._options import Path, mismatch
+from ._progress import RunProgress, reporting
+from ._run_file import Answer, Key, RunFile
+
+Function = Callable[[dict[str, float]], Any]
+
+# How long the engine waits before it looks at its time limit again, and the time between reports of progress.
+_TURN_SECONDS = 0.1
+
+
+class Executor(Protocol):
+    """A `concurrent.futures` executor, or a Dask client."""
+
+    def submit(self, function: Any, /, *arguments: Any) -> Any: ...
+
+
+def _number(value: Any) -> float | None:
+    """None for what is no single number, such as a message. NumPy's and CasADi's arrays of one are."""
+    if value is None:
+        return math.nan
+    try:
+        values = np.asarray(value)
+        if values.size != 1 or values.dtype.kind in "US":
+            return None
+        return float(values.item().real if values.item().imag == 0 else math.nan)
+    except (TypeError, ValueError, AttributeError, OverflowError):
+        return None
+
+
+def _numbers(values: Any, depth: int) -> dict[str, Any]:
+    if not hasattr(values, "items"):
+        raise TypeError(f"it returned {values!r:.80}; expected a dict{' of dicts' * depth} of numbers")
+    found = {str(name): _numbers(value, 0) if depth else _number(value) for name, value in values.items()}
+    return {name: value for name, value in found.items() if value is not None}
+
+
+def attempt(function: Function, kind: str, values: dict[str, float]) -> Answer:
+    """It runs on the worker, so that an exception of the executor's own is not taken for a failed run."""
+    try:
+        return _numbers(function(values), int(kind == "jacobian"))
+    except Exception as error:
+        return f"{type(error).__name__}: {error}"[:500]
+
+
+class Runs:
+    """Only the thread that is `at_work` uses it."""
+
+    def __init__(
+        self,
+        functions: Mapping[str, Function],
+        arguments: Sequence[str],
+        executor: Executor | None,
+        file: Path | None,
+        progress: bool | Callable[[RunProgress], object] | None,
+    ) -> None:
+        self._functions, self._arguments, self._executor, self._progress = functions, arguments, executor, progress
+        self._file = None if file is None else RunFile(file, arguments)
+        self._known = {} if self._file is None else self._file.open()
+        self._pending: dict[Key, Any] = {}
+        self._lock, self._reported = threading.RLock(), -math.inf
+        self._show: Callable[[], object] = lambda: None
+        # The outputs that the engine gets, in its order, and those of them that a run fails without.
+        self.outputs: list[str] = []
+        self.needed: list[str] = []
+        self.count = 0
+        self.failures: list[tuple[dict[str, float], str]] = []
+
+    @contextmanager
+    def at_work(self) -> Iterator[None]:
+        with self._lock, reporting(self._progress, RunProgress) as show:
+            started, count, failed = time.monotonic(), self.count, len(self.failures)
+            self._show = lambda: show and show(self.count, len(self.failures), time.monotonic() - started)
+            try:
+                yield
+            finally:
+                # Dask's futures can be cancelled at any time, others only before they start.
+                self._collect()
+                self._pending = {key: future for key, future in self._pending.items() if not future.cancel()}
+            if self.count > count:
+                self._show()
+        if len(self.failures) > failed:
+            warn(f"{len(self.failures) - failed} of {self.count - count} runs failed; {self.describe(failed)}")
+
+    def describe(self, failure: int) -> str:
+        values, problem = self.failures[failure]
+        return f"at {', '.join(f'{name} = {value:.6g}' for name, value in values.items())}: {problem}"
+
+    def wait_for(self, point: Sequence[float]) -> Answer:
+        while self.advance("outputs", [point]) is None:
+            time.sleep(0.005)
+        return self._known["outputs", tuple(point)]
+
+    def advance(self, kind: str, points: Sequence[Sequence[float]]) -> list[list[float] | None] | None:
+        """Works on `points` for a moment. Once all are done it gives their numbers, with None for a failed run."""
+        keys, started = [(kind, tuple(point)) for point in points], time.monotonic()
+        self._collect()
+        for key in keys:
+            if key in self._known or key in self._pending:
+                continue
+            task = (self._functions[kind], kind, dict(zip(self._arguments, key[1], strict=True)))
+            if self._executor is not None:
+                self._pending[key] = self._executor.submit(attempt, *task)
+            elif time.monotonic() - started < _TURN_SECONDS:
+                self._record(key, attempt(*task))
+        return [self._row(key) for key in keys] if all(key in self._known for key in keys) else None
+
+    def _collect(self) -> None:
+        for key in [key for key, future in self._pending.items() if future.done()]:
+            future = self._pending.pop(key)
+            if not future.cancelled():
+                # Dask replaces a worker that the simulator crashes, and gives up on a run that does so every time.
+                crashed = type(future.exception()).__name__ == "KilledWorker"
+                self._record(key, "it crashed its worker" if crashed else future.result())
+
+    def _record(self, key: Key, answer: Answer) -> None:
+        self._known[key] = answer
+        self.count += 1
+        if self._file is not None:
+            self._file.add(key, answer)
+        if problem := self._problem(key):
+            self.failures.append((dict(zip(self._arguments, key[1], strict=True)), problem))
+        if time.monotonic() - self._reported >= _TURN_SECONDS:
+            self._reported = time.monotonic()
+            self._show()
+
+    def _problem(self, key: Key) -> str | None:
+        answer = self._known[key]
+        if isinstance(answer, str):
+            return answer
+        for name in self.needed:
+            if name not in answer:
+                return f"the {key[0]} lacked {name}"
+            if key[0] == "jacobian" and (unknown := [by for by in answer[name] if by not in self._arguments]):
+                raise mismatch(f"jacobian of {name}", unknown[0], f"one of {', '.join(self._arguments)}")
+            for value in answer[name].values() if key[0] == "jacobian" else [answer[name]]:
+                if not math.isfinite(value):
+                    return f"{'a derivative of ' * (key[0] == 'jacobian')}{name} is {value}"
+        return None
+
+    def _row(self, key: Key) -> list[float] | None:
+        answer = self._known[key]
+        if isinstance(answer, str) or self._problem(key):
+            return None
+        if key[0] == "outputs":
+            return [answer.get(name, math.nan) for name in self.outputs]
+        slopes = (answer.get(name, {}).get(by, 0.0) for by in self._arguments for name in self.outputs)
+        return [slope if math.isfinite(slope) else 0.0 for slope in slopes]
