@@ -177,6 +177,7 @@ fn failed_runs_are_left_out_and_named() {
         "{found:?}"
     );
     assert!(shell.ok(FIT).contains("row 4   p is empty"));
+    assert!(shell.run(&format!("{FIT} -o -")).stderr.contains("left out row 4: p is empty"));
 }
 
 #[test]

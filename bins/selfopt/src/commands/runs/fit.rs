@@ -7,7 +7,7 @@ use clap::ValueHint;
 use selfopt::internal::files::to_toml;
 use selfopt::internal::jobs::check_output;
 use selfopt::runs::{self, FitOptions, Magnitude, Runs};
-use selfopt::{LoadOptions, Render, SearchOptions, Uncertainty};
+use selfopt::{Format, LoadOptions, Render, SearchOptions, Uncertainty};
 
 use super::{items, pair};
 use crate::args::{CriterionArgs, choice, seconds};
@@ -109,6 +109,9 @@ impl Fit {
         drop(watch);
         let is_piped = self.o.as_deref() == Some(Path::new("-"));
         output::print(if is_piped { to_toml(&fit.model) } else { fit.render(&fit.model, self.output.format) })?;
+        if is_piped || self.output.format == Format::Csv {
+            fit.left_out.iter().for_each(|run| output::note(format!("left out {}: {}", run.place, run.reason)));
+        }
         fit.notes.iter().for_each(output::note);
         fit.warnings.iter().for_each(output::warn);
         if let Some(path) = self.o.filter(|_| !is_piped) {
