@@ -119,6 +119,11 @@ pub(super) fn starts(rows: &[Row], is_forced: bool) -> Vec<usize> {
     cuts
 }
 
+/// The starts that an empty row sets off. They go first, since blocks side by side make any other start a guess.
+pub(super) fn after_empty_rows(rows: &[Row]) -> Vec<usize> {
+    starts(rows, false).into_iter().filter(|&r| !rows[r - 1].touches(&rows[r])).collect()
+}
+
 /// Around each list of names, which may be wider than any array and so must go first.
 pub(super) fn around_lists(rows: &[Row]) -> Vec<usize> {
     let (mut cuts, mut in_list) = (Vec::new(), false);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::cell::{Anchor, Form};
+use super::cell::{Anchor, Cell, Form};
 use super::grid::Row;
 
 /// How many numbers and how many other cells each column has, in the rows that hold numbers.
@@ -46,7 +46,9 @@ pub(super) fn gaps(rows: &[Row], owns_left: bool) -> Vec<usize> {
             }
             let Some(anchor) = cell.anchor else { continue };
             is_table |= anchor.form == Form::Heading && anchor.key.is_matrix();
-            let carries_on = is_table && previous.is_some_and(|previous| previous.key.rows() == anchor.key.rows());
+            let labels_row = row.get(cell.column + 1).is_some_and(Cell::is_value);
+            let carries_on =
+                is_table && !labels_row && previous.is_some_and(|previous| previous.key.rows() == anchor.key.rows());
             anchored.entry(cell.column).or_insert(carries_on);
             previous = Some(anchor);
         }
@@ -86,6 +88,21 @@ pub(super) fn seams(rows: &[Row]) -> Vec<usize> {
         column => Some(column),
     });
     seam.collect()
+}
+
+/// Takes out the side notes of a block to the left, which a cut down the whole sheet has left with this one.
+pub(super) fn drop_notes_at_left(rows: &mut [Row]) {
+    let filled = rows.iter().filter(|row| row.has_values()).count();
+    let is_in_use = |(_, [values, texts]): &(usize, [usize; 2])| *values > 0 || 2 * texts > filled;
+    let first_in_use = Occupancy::of(rows).0.into_iter().find(is_in_use).map(|(column, _)| column);
+    let first_anchor = rows.iter().flat_map(Row::anchors).map(|(cell, _)| cell.column).min();
+    let Some(edge) = first_in_use.min(first_anchor) else { return };
+    for row in rows.iter_mut().filter(|row| row.last_column() >= edge) {
+        let notes = row.cells.partition_point(|cell| cell.column < edge);
+        if row.cells[..notes].last().is_some_and(|note| note.column + 1 < edge) {
+            row.cells.drain(..notes);
+        }
+    }
 }
 
 /// Each cut is the first column of a piece.

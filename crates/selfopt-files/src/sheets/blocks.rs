@@ -85,9 +85,10 @@ fn divide(rows: Vec<Row>, mut title: Option<Title>, level: usize, options: &Load
     let names_own = |title: &Title| rows.iter().flat_map(Row::anchors).any(|(_, anchor)| anchor.key == title.key);
     let is_repeated = title.as_ref().is_some_and(names_own);
     type Way<'a> = (&'a dyn Fn(&[Row]) -> Vec<usize>, fn(Vec<Row>, &[usize]) -> Vec<Vec<Row>>);
-    let ways: [Way<'_>; 5] = [
+    let ways: [Way<'_>; 6] = [
         (&bands::around_lists, bands::cut),
         (&|rows| beside::gaps(rows, title.is_some() && !is_repeated), beside::cut),
+        (&bands::after_empty_rows, bands::cut),
         (&|rows| bands::starts(rows, false), bands::cut),
         (&beside::seams, beside::cut),
         (&|rows| bands::starts(rows, true), bands::cut),
@@ -114,6 +115,7 @@ fn block(mut rows: Vec<Row>, given: Option<Title>, options: &LoadOptions) -> Blo
         .any(bands::is_list)
     {
         sections::drop_records(&mut rows);
+        beside::drop_notes_at_left(&mut rows);
     }
     let first = rows.iter().position(|row| row.anchors().next().is_some());
     let header = match first {

@@ -33,8 +33,15 @@ pub(super) fn split(name: &str, rows: Vec<Row>, options: &LoadOptions) -> Vec<(S
 /// Drops the likes of `Revision, 3`, unless they line up with their neighbours as a row of some array does.
 pub(super) fn drop_records(rows: &mut Vec<Row>) {
     let is_paired = |pair: &[Cell]| pair[0].is_text() || pair[1].is_text();
-    let looks_so =
-        |row: &Row| row.has_values() && words::opens_record(&row.first().text) && row.cells.windows(2).all(is_paired);
+    // Past an empty cell, the row may go on as part of a block beside it.
+    let is_own =
+        |part: &[Cell]| part.len() == 1 || part.iter().all(Cell::is_text) || words::opens_record(&part[0].text);
+    let looks_so = |row: &Row| {
+        row.has_values()
+            && words::opens_record(&row.first().text)
+            && row.cells.windows(2).all(is_paired)
+            && row.cells.chunk_by(|left, right| left.column + 1 == right.column).all(is_own)
+    };
     let is_like = |row: &Row, other: &Row| {
         let is_aligned =
             row.last_column() == other.last_column() && (!other.has_values() || row.cells.len() == other.cells.len());

@@ -91,6 +91,31 @@ fn a_table_of_sensors_is_read_however_it_was_saved() {
 }
 
 #[test]
+fn a_block_keeps_its_header_and_its_rows_whatever_stands_beside_it() {
+    let sheet = "\
+Gy,,,Gyd
+No.,u,,No.,d
+10,1,,10,5
+20,2,,20,6
+30,3,,30,8
+
+Matrix Wn,,,,,nominal_y
+No.,30,10,20,,No.,10,20,30
+Wn,3,1,2,,nominal_y,7,8,9
+
+Juu,,,Jud,,,,cost
+2,,,1,,,,No.,cost
+,,,,,,,10,4
+,,,,,,,20,5
+Run,14,,,,,,30,6
+
+Wd,1
+";
+    let model = read("m.csv", sheet).unwrap();
+    assert_eq!((model.errors(), model.cost().unwrap().to_owned()), (array![1.0, 2.0, 3.0], array![4.0, 5.0, 6.0]));
+}
+
+#[test]
 fn bare_numbers_need_no_names() {
     let numbers = |text: &str, separator: &str| {
         let rows = text.lines().filter(|line| !line.starts_with(','));
