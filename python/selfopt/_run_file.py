@@ -61,7 +61,7 @@ class RunFile:
         except (ValueError, KeyError, TypeError):
             raise ValueError(f"{self._path}: it holds something else than a simulator's runs") from None
         if version != FORMAT_VERSION:
-            raise ValueError(f"{self._path}: format_version is {version}; this selfopt reads {FORMAT_VERSION}")
+            raise ValueError(f"{self._path}: format_version is {version!r}; this selfopt reads {FORMAT_VERSION}")
         if found != sorted(self._arguments):
             raise ValueError(f"{self._path}: its runs set {', '.join(found)}; expected {', '.join(self._arguments)}")
 
