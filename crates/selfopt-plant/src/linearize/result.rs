@@ -66,6 +66,10 @@ pub struct Linearization {
     pub(crate) simulated: Option<Arc<Simulated>>,
 }
 
+// Released traits, which a simulator's `dyn Function` would take away. No method changes a linearization.
+impl std::panic::UnwindSafe for Linearization {}
+impl std::panic::RefUnwindSafe for Linearization {}
+
 /// An equality, a level, or a limit that binds at the optimum.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
