@@ -6,7 +6,7 @@ use super::row::{Equation, equations};
 use super::terms::symbol;
 use crate::text::{list, plain, significant, trimmed};
 
-pub(crate) const DEVIATIONS: &str = "The same in deviations from the nominal optimum, each held at 0";
+pub(crate) const DEVIATIONS: &str = "The same in deviations, each held at 0";
 pub(crate) const INPUTS: &str = "Suggested inputs";
 pub(crate) const ESTIMATES: &str = "Estimates of the primary variables, where * marks a nominal value";
 
