@@ -80,13 +80,15 @@ def jobs(plants: list[Path]) -> Iterator[Job]:
     yield from (Job("report --time-limit 1 -o -", plant) for plant in plants)
     yield from (Job("Python: curve on Dask, time_limit=1", ny, DASK) for ny in (500, 5_000))
     for command in ("evaluate --subset y1,y2,y3,y4,y5,y6", "search -n 10 --time-limit 1", "search -n 20 SIGTERM"):
-        yield from (Job(command, Model(ny, correlated=True)) for ny in (200, 2_000, 5_000))
-    for command in ("search -n 10 --time-limit 1", "search -n 10 SIGINT"):
+        yield from (Job(command, Model(ny, correlated=True)) for ny in (200, 2_000))
+    for command in ("evaluate --subset y1,y2,y3,y4,y5,y6", "search -n 10 --time-limit 1", "search -n 10 SIGINT"):
         yield from (Job(command, Model(ny, nd=495)) for ny in (5_000, 50_000))
+    yield from (Job("search -n 260 --time-limit 5", Model(ny, 250, 250)) for ny in (1_000, 10_000))
     yield from (Job(f"search -n 20 --top {top} --format json", Model(60, 10)) for top in (10_000, 100_000))
-    yield from (Job("curve --format json", Model(ny)) for ny in (200, 2_000))
+    yield from (Job("curve --sizes 50.. --format json", Model(ny)) for ny in (200, 2_000))
     yield from (Job("Python: a sparse diagonal Wn", ny, SPARSE) for ny in (3_000, 30_000))
-    yield from (Job("report -o -", Model(ny, 3, 3)) for ny in (100, 1_000, 10_000))
+    yield from (Job("report -o -", Model(ny, 3, 3)) for ny in (100, 1_000))
+    yield Job("report --time-limit 10 -o -", Model(10_000, 3, 3))
 
 
 def measure(command: list[str], stop_with: signal.Signals | None, patience: float, times_itself: bool) -> list[str]:
