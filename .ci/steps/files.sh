@@ -18,4 +18,6 @@ if [ -d ../shared/outside ]; then
         "$SELFOPT" verify "$model" -n "$(case $model in *ny40*) echo 38 ;; *) echo 3 ;; esac)" >/dev/null
         echo "$model runs as it is"
     done
+else
+    echo "skipped: pySOC's model files"
 fi
