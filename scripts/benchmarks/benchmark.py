@@ -1,10 +1,11 @@
 """Times selfopt and its peers on the same models, checks that the losses agree, and prints Markdown tables.
 
-python3 scripts/benchmarks/benchmark.py [SUITE ...] [--models FOLDER ...]
+python3 scripts/benchmarks/benchmark.py [SUITE ...] [--models FOLDER ...] [--earlier BINARY]
 
 It builds selfopt, and installs the peers under target/benchmark; pysoc's NumPy needs Python 3.11 or older. A model
 named like random-60x10x5-s7 comes from `selfopt generate` with that seed. Others come from fixtures/cases or a --models
-folder, and are skipped if they are in neither. The exit status is 1 if any losses disagree.
+folder, and are skipped if they are in neither. --earlier is another build of selfopt to time side by side.
+The exit status is 1 if any losses disagree.
 """
 
 import argparse
@@ -12,16 +13,16 @@ import math
 import statistics
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
+import benchmark_structured as structured
 from benchmark_runs import ROOT, Case, Run, Runner
+from benchmark_tables import compare, disagreements, ratio, row, table
 
 AVERAGE, WORST = "average", "worst"
 NY40 = "ny40_nu15_nd5_input"
 SECTIONS = "--group section1=2 --group section2=3 --group section3=3 --group section4=2"
-# SCIP meets each of many constraints to 1e-6, and the big M magnifies that.
-TOLERANCE = {"SCIP": 1e-3, "pysoc": 1e-6, "selfopt": 1e-8}
 
 # Seeds from 1000 up were never used for tuning.
 PYSOC = [
@@ -55,13 +56,18 @@ METHODS = [
         ("random-100x10x5-s1010", 13),
         ("random-140x10x5-s1011", 12),
         ("random-70x10x10-s1012", 16),
+        ("random-60x12x6-s1019", 15),
+        ("random-200x5x10-s1020", 7),
+        ("tube-200x5x4-s1021", 7),
+        ("plate-196x5x4-s1022", 7),
     ]
     for criterion in (AVERAGE, WORST)
 ]
 THREADS = [
     Case("random-200x10x10-s1013", 10, AVERAGE),
     Case("random-80x16x7-s1014", 18, WORST),
-    Case("random-120x10x10-s1018", 14, AVERAGE),
+    Case("tube-200x6x4-s1023", 18, WORST),
+    Case("plate-400x6x6-s1024", 11, AVERAGE),
 ]
 LARGE = [
     Case(model, 20, criterion)
@@ -69,34 +75,6 @@ LARGE = [
     for criterion in (AVERAGE, WORST)
 ]
 HARDEST = [Case("random-200x10x10", n, criterion) for n, criterion in [(10, AVERAGE), (15, AVERAGE), (15, WORST)]]
-
-disagreements: list[str] = []
-
-
-def compare(case: Case, ours: Run, other: Run, name: str) -> None:
-    """A proved loss is never beaten, so two proved losses are equal."""
-    for proved, rival in ((ours, other), (other, ours)):
-        if proved.proved and rival.loss < proved.loss * (1 - TOLERANCE[name]):
-            disagreements.append(f"{case}: ours {ours.loss:.9g}, {name} {other.loss:.9g}")
-
-
-def ratio(ours: Run, other: Run) -> str:
-    return f"{'' if other.proved else 'at least '}{other.seconds / ours.seconds:,.0f}"
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def table(runner: Runner, cases: list[Case], *columns: str, limit: float | None = None) -> Iterator[tuple[Case, Run]]:
-    """Prints the header, and yields each case that is at hand with our run of it."""
-    row("model", "n", "loss", *columns)
-    print("|---" * (3 + len(columns)) + "|")
-    for case in cases:
-        if runner.model(case.model):
-            yield case, runner.ours(case, limit=limit) or sys.exit(f"selfopt refused {case}")
-        else:
-            row(case, "skipped: no such model")
 
 
 def against(runner: Runner, cases: list[Case], name: str, peer: Callable[[Case], Run], least_seconds: float) -> None:
@@ -143,7 +121,23 @@ def alone(runner: Runner, cases: list[Case]) -> None:
         row(case, run, f"{run.nodes:,}", f"{run.loss:.9g}", f"{run.gap:.2g}", f"{run.megabytes:.0f} MB")
 
 
+def against_earlier(runner: Runner, cases: list[Case]) -> None:
+    ratios = []
+    for case, _ in table(runner, cases, "selfopt", "earlier", "time over the earlier", limit=0.01):
+        ours, earlier = runner.beside_earlier(case)
+        compare(case, ours, earlier, "selfopt")
+        ratios.append(ours.seconds / earlier.seconds)
+        row(case, ours, earlier, f"{ratios[-1]:.2f}")
+    print(f"\nGeometric mean {statistics.geometric_mean(ratios):.2f}, largest {max(ratios):.2f}.")
+
+
 SUITES: dict[str, Callable[[Runner], None]] = {
+    "structured": structured.generated,
+    "listed": structured.listed,
+    "unproved": structured.unproved,
+    "curve": structured.whole_curve,
+    "gaps": structured.gaps,
+    "pnod": structured.published_designs,
     "pysoc": lambda runner: against(runner, PYSOC, "pysoc", runner.pysoc, 0.5),
     "miqp": lambda runner: against(runner, MIQP, "SCIP", runner.scip, 1),
     "constraints": constraints,
@@ -151,6 +145,9 @@ SUITES: dict[str, Callable[[Runner], None]] = {
     "threads": threads,
     "large": lambda runner: alone(runner, LARGE),
     "hardest": lambda runner: alone(runner, HARDEST),
+    "earlier": lambda runner: against_earlier(
+        runner, [*dict.fromkeys(PYSOC + MIQP + CONSTRAINED + METHODS[:18] + LARGE)]
+    ),
 }
 
 
@@ -160,16 +157,21 @@ def main() -> int:
     parser.add_argument("--models", type=Path, nargs="+", default=[], metavar="FOLDER")
     parser.add_argument("--time-limit", type=float, default=30, help="seconds for a peer on one case")
     parser.add_argument("--selfopt", type=Path, help="a binary to use in place of a fresh release build")
+    parser.add_argument("--earlier", type=Path, metavar="BINARY", help="another build, such as the last release")
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"unknown suite {', '.join(unknown)}; expected {', '.join(SUITES)}")
     if not arguments.selfopt:
         subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     selfopt = arguments.selfopt or ROOT / "target" / "release" / "selfopt"
-    runner = Runner(selfopt, [ROOT / "fixtures" / "cases", *arguments.models], arguments.time_limit)
+    folders = [ROOT / "fixtures" / "cases", ROOT / "fixtures" / "hard", *structured.FOLDERS, *arguments.models]
+    runner = Runner(selfopt, folders, arguments.time_limit, arguments.earlier)
     for suite in arguments.suites or SUITES:
         print(f"\n## {suite}\n")
-        SUITES[suite](runner)
+        if suite == "earlier" and not arguments.earlier:
+            print("skipped: no --earlier")
+        else:
+            SUITES[suite](runner)
     for disagreement in disagreements:
         print(f"The losses disagree: {disagreement}", file=sys.stderr)
     return 1 if disagreements else 0

@@ -13,6 +13,8 @@ WORK = ROOT / "target" / "benchmark"
 PEERS = ["numpy<1.24", "scipy", "pysoc==0.0.3", "pyscipopt"]
 GENERATED = {
     r"random-(\d+)x(\d+)x(\d+)-s(\d+)": "random --ny {} --nu {} --nd {} --seed {} --prices",
+    r"(tube|plate)-(\d+)x(\d+)x(\d+)-s(\d+)": "{} --ny {} --nu {} --nd {} --seed {}",
+    r"train-(\d+)x(\d+)-s(\d+)": "train --columns {} --stages {} --seed {}",
     r"twins-(\d+)x(\d+)": "twins --distinct {} --copies {}",
     r"column-(\d+)-in-(\d+)": "column --stages {} --sections {}",
 }
@@ -43,7 +45,8 @@ class Run:
 
     def __str__(self) -> str:
         time = f"{self.seconds:.3g} s" if self.seconds >= 1 else f"{self.seconds * 1000:.3g} ms"
-        return time if self.proved else f"out of time at {time}"
+        left = f", gap {self.gap:.2%}" if self.gap else ""
+        return time if self.proved else f"out of time at {time}{left}"
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,7 @@ class Runner:
     selfopt: Path
     folders: list[Path]
     limit: float
+    earlier: Path | None = None
 
     def model(self, name: str) -> Path | None:
         """The model as JSON, generated or converted from one of the folders. None if it is in none of them."""
@@ -83,8 +87,17 @@ class Runner:
         return median(runs)
 
     def one_and_two_threads(self, case: Case, limit: float) -> tuple[Run, Run]:
-        """The medians of five runs each, taken in turns so that a slow spell of the machine hits both."""
-        runs = [run_once(self.search(case, "auto", threads, limit)) for threads in (1, 2) * 5]
+        """The medians of three runs each, taken in turns so that a slow spell of the machine hits both."""
+        runs = [run_once(self.search(case, "auto", threads, limit)) for threads in (1, 2) * 3]
+        return median(list(filter(None, runs[::2]))), median(list(filter(None, runs[1::2])))
+
+    def beside_earlier(self, case: Case) -> tuple[Run, Run]:
+        """Ours and the earlier build in turns. Medians of nine runs, of three past 0.1 s, or one run past 2 s."""
+        command = self.search(case, "auto", 1, None)
+        commands = [command, [str(self.earlier), *command[1:]]]
+        runs = list(map(run_once, commands))
+        longest = max(run.seconds for run in filter(None, runs))
+        runs += map(run_once, commands * (0 if longest > 2 else 2 if longest > 0.1 else 8))
         return median(list(filter(None, runs[::2]))), median(list(filter(None, runs[1::2])))
 
     def pysoc(self, case: Case) -> Run:

@@ -1,19 +1,17 @@
-//! Runs the open subtrees on threads until they are finished or the search is stopped.
+//! Runs a pool of open subtrees on threads, until it is finished, its work is done or the search is stopped.
 
-use std::cell::Cell;
+use std::cell::OnceCell;
 use std::num::NonZero;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crossbeam_deque::Worker;
-use selfopt_search::{Incumbents, Problem, Subtree, explorer};
+use selfopt_search::{Explore, Incumbents, Problem, Subtree, Task, explorer};
 
-use crate::pool::Pool;
+use crate::pool::{Offer, Pool};
 
-/// A search that ends sooner than this never starts a thread.
+/// A run that ends sooner than this never starts a thread.
 const SOLO: Duration = Duration::from_micros(500);
-const REPORT_EVERY: Duration = Duration::from_millis(100);
 /// An idle thread yields this often before it starts to sleep between looks.
 const EAGER_LOOKS: u32 = 200;
 const NAP: Duration = Duration::from_micros(100);
@@ -23,102 +21,101 @@ pub(crate) struct Driver<'a> {
     pub incumbents: &'a Incumbents,
     pub threads: Option<usize>,
     pub stop: &'a (dyn Fn() -> bool + Sync),
-    /// The nodes of earlier runs. It seeds the heuristics, so that a resumed search tries new things.
-    pub earlier_nodes: u64,
+    /// With more bytes than this in the pool, no dive ends early, and the pool stops growing.
+    pub memory: usize,
+    /// With those of earlier runs.
+    pub nodes: AtomicU64,
+}
+
+/// What the threads of one run share.
+struct Run<'a> {
+    pool: &'a Pool,
+    task: Task,
+    most_work: u64,
+    work: AtomicU64,
+    abandoned: AtomicBool,
 }
 
 impl Driver<'_> {
-    /// Returns what is still open, and the nodes visited. `report` gets the lower bound and the
-    /// nodes so far, on this thread.
-    pub fn run(&self, open: Vec<Subtree>, report: &dyn Fn(f64, u64)) -> (Vec<Subtree>, u64) {
-        let (pool, started, abandoned) = (&Pool::new(open), Instant::now(), &AtomicBool::new(false));
-        let open = thread::scope(|scope| {
-            let (others, next_report) = (std::cell::OnceCell::new(), Cell::new(REPORT_EVERY));
+    /// Returns the work done. `supervise` is called often, on this thread.
+    pub fn run(&self, pool: &Pool, task: Task, most_work: u64, supervise: &dyn Fn()) -> u64 {
+        let (run, started) = (&Run { pool, task, most_work, work: 0.into(), abandoned: false.into() }, Instant::now());
+        thread::scope(|scope| {
+            let others = OnceCell::new();
             let start_others = || {
                 let threads = self.threads.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get));
                 // If the system refuses a thread, the search goes on with those it has.
-                let start = |number| {
-                    thread::Builder::new().spawn_scoped(scope, move || self.work(pool, number, abandoned, &|| {})).ok()
-                };
-                (1..threads as u64).map_while(start).collect::<Vec<_>>()
+                let start =
+                    |thread| thread::Builder::new().spawn_scoped(scope, move || self.work(run, thread, &|| {})).ok();
+                (1..threads).map_while(start).collect::<Vec<_>>()
             };
-            let supervise = || {
-                let elapsed = started.elapsed();
-                if elapsed >= SOLO {
+            self.work(run, 0, &|| {
+                if others.get().is_none() && started.elapsed() >= SOLO {
                     others.get_or_init(start_others);
                 }
-                if elapsed >= next_report.get() {
-                    next_report.set(elapsed + REPORT_EVERY);
-                    report(pool.lower_bound(), pool.nodes.load(Ordering::Relaxed));
-                }
-            };
-            let mut open = self.work(pool, 0, abandoned, &supervise);
+                supervise();
+            });
             for other in others.into_inner().into_iter().flatten() {
-                open.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+                other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             }
-            let queue = Worker::new_lifo();
-            let mut queued: Vec<Subtree> = std::iter::from_fn(|| pool.take(&queue)).collect();
-            // The order that `Pool::new` expects: what was in hand is taken up first.
-            queued.reverse();
-            queued.extend(open);
-            queued
         });
-        (open, pool.nodes.load(Ordering::Relaxed))
+        run.work.load(Ordering::Relaxed)
     }
 
-    /// One thread's loop. Returns what it had in hand when stopped.
-    fn work(&self, pool: &Pool, number: u64, abandoned: &AtomicBool, supervise: &dyn Fn()) -> Vec<Subtree> {
-        let _guard = AbandonOnPanic(abandoned);
+    /// One thread's loop.
+    fn work(&self, run: &Run<'_>, thread: usize, supervise: &dyn Fn()) {
+        let _guard = AbandonOnPanic(&run.abandoned);
         let stop = || {
             supervise();
-            (self.stop)() || abandoned.load(Ordering::Relaxed)
+            (self.stop)() || run.abandoned.load(Ordering::Relaxed)
         };
-        let mut explorer = explorer(self.problem, self.incumbents, self.earlier_nodes, number);
-        let queue = pool.join();
-        while let Some(subtree) = wait_for_work(pool, &queue, &stop) {
-            let mut bound = subtree.bound;
+        let is_over = || stop() || run.work.load(Ordering::Relaxed) >= run.most_work;
+        let task = Task { seed: self.nodes.load(Ordering::Relaxed) + thread as u64, ..run.task };
+        let mut explorer = explorer(self.problem, self.incumbents, task);
+        // The clock is first read after a step, so that every run makes progress.
+        while let Some(subtree) = self.wait_for_work(run, thread, &mut *explorer, &is_over) {
             explorer.load(subtree);
-            // At least one step before looking at the clock, so that every run makes progress.
-            for step in 0_u64.. {
+            for step in 1_u64.. {
                 let unfinished = explorer.advance(&stop);
-                if !unfinished || step % 16 == 0 {
-                    pool.nodes.fetch_add(explorer.take_nodes(), Ordering::Relaxed);
-                    let old_bound = std::mem::replace(&mut bound, explorer.lower_bound());
-                    pool.update(old_bound, unfinished.then_some(bound));
+                let (nodes, work) = explorer.take_effort();
+                self.nodes.fetch_add(nodes, Ordering::Relaxed);
+                run.work.fetch_add(work, Ordering::Relaxed);
+                if is_over() {
+                    return run.pool.leave(thread, explorer.drain());
                 }
-                if stop() {
-                    pool.nodes.fetch_add(explorer.take_nodes(), Ordering::Relaxed);
-                    return explorer.drain();
-                }
-                if !unfinished {
+                if !unfinished
+                    || explorer.ends_dive(&|| (run.pool.bytes() < self.memory).then(|| run.pool.lower_bound()))
+                {
                     break;
                 }
-                while let Some(subtree) = pool.wants_work().then(|| explorer.split()).flatten() {
-                    pool.share(&queue, subtree);
+                if step % 16 == 0 {
+                    run.pool.raise(thread, explorer.lower_bound());
+                }
+                while let Some(subtree) = run.pool.wants_work().then(|| explorer.split()).flatten() {
+                    run.pool.share(subtree);
                 }
             }
         }
-        Vec::new()
+        run.pool.leave(thread, Vec::new());
     }
-}
 
-fn wait_for_work(pool: &Pool, queue: &Worker<Subtree>, stop: &dyn Fn() -> bool) -> Option<Subtree> {
-    let mut found = pool.take(queue);
-    if found.is_none() {
-        pool.set_idle(true);
+    fn wait_for_work(
+        &self,
+        run: &Run<'_>,
+        thread: usize,
+        explorer: &mut dyn Explore,
+        is_over: &dyn Fn() -> bool,
+    ) -> Option<Subtree> {
         let mut looks = 0;
-        while found.is_none() && !pool.is_finished() && !stop() {
-            looks = EAGER_LOOKS.min(looks + 1);
-            if looks < EAGER_LOOKS {
-                thread::yield_now()
-            } else {
-                thread::sleep(NAP)
+        loop {
+            match run.pool.trade(thread, explorer.drain(), explorer.cutoff()) {
+                Offer::Work(subtree) => return Some(subtree),
+                Offer::Wait if !is_over() => looks = EAGER_LOOKS.min(looks + 1),
+                _ => return None,
             }
-            found = pool.take(queue);
+            if looks < EAGER_LOOKS { thread::yield_now() } else { thread::sleep(NAP) }
         }
-        pool.set_idle(false);
     }
-    found
 }
 
 /// Stops the other threads if this one panics, say in a progress callback, so that none waits for ever.

@@ -60,6 +60,10 @@ pub struct SearchOptions {
     #[doc(hidden)]
     #[serde(skip)]
     pub resume: Option<SearchState>,
+    /// Whether the time limit only ends a slice, after which the search is saved or passed on.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub is_slice: bool,
     /// The vector instructions to use, for tests and benchmarks.
     #[doc(hidden)]
     #[serde(skip)]
@@ -85,6 +89,7 @@ impl Default for SearchOptions {
             constraints: Constraints::default(),
             monitor: Monitor::default(),
             resume: None,
+            is_slice: false,
             instruction_set: InstructionSet::default(),
             hints: Vec::new(),
         }
@@ -123,7 +128,7 @@ impl SearchOptions {
             // The arguments stand for these.
             n: _, criterion: _,
             // These may change from run to run.
-            rows: _, threads: _, time_limit: _, monitor: _, resume: _, instruction_set: _, hints: _,
+            rows: _, threads: _, time_limit: _, monitor: _, resume: _, is_slice: _, instruction_set: _, hints: _,
         } = self;
         let mut words = vec![
             match (sizes.start(), sizes.end()) {

@@ -1,92 +1,190 @@
-//! Open subtrees on work-stealing queues, and the count that tells when all are done.
+//! The open subtrees, ordered by bound.
 
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
+use std::cmp::Ordering as Order;
+use std::collections::BinaryHeap;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crossbeam_deque::{Injector, Steal, Stealer, Worker};
 use selfopt_search::Subtree;
 
 /// What the threads of one search share.
 #[derive(Default)]
 pub(crate) struct Pool {
-    injector: Injector<Subtree>,
-    stealers: RwLock<Vec<Stealer<Subtree>>>,
-    /// A lower bound for each subtree that is queued or in a thread's hands.
-    unfinished: Mutex<Vec<f64>>,
-    /// Threads without work, and subtrees waiting for a thread.
-    idle: AtomicUsize,
-    queued: AtomicUsize,
-    pub nodes: AtomicU64,
+    ledger: Mutex<Ledger>,
+    /// Whether more threads wait than subtrees do.
+    is_starved: AtomicBool,
+}
+
+#[derive(Default)]
+struct Ledger {
+    waiting: BinaryHeap<Entry>,
+    bytes: usize,
+    arrivals: u64,
+    /// For each thread, a lower bound on what it has in hand.
+    hands: Vec<Hand>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Hand {
+    Away,
+    Idle,
+    Busy(f64),
+}
+
+/// The weakest bound comes first, and among equals the latest, which keeps the search deep and the pool small.
+struct Entry {
+    subtree: Subtree,
+    arrival: u64,
+}
+
+impl Ord for Entry {
+    fn cmp(&self, other: &Self) -> Order {
+        other.subtree.bound.total_cmp(&self.subtree.bound).then(self.arrival.cmp(&other.arrival))
+    }
+}
+
+impl PartialOrd for Entry {
+    fn partial_cmp(&self, other: &Self) -> Option<Order> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Entry {
+    fn eq(&self, other: &Self) -> bool {
+        self.arrival == other.arrival
+    }
+}
+
+impl Eq for Entry {}
+
+/// What a thread that asks for work is told.
+pub(crate) enum Offer {
+    Work(Subtree),
+    Wait,
+    Finished,
 }
 
 impl Pool {
-    /// Subtrees are taken up from the last to the first.
-    pub fn new(open: Vec<Subtree>) -> Self {
+    pub fn new(open: impl IntoIterator<Item = Subtree>) -> Self {
         let pool = Self::default();
-        open.into_iter().rev().for_each(|subtree| pool.injector.push(pool.register(subtree)));
+        pool.change(|ledger| ledger.extend(open));
         pool
     }
 
-    /// A queue for one thread, which the others may steal from.
-    pub fn join(&self) -> Worker<Subtree> {
-        let queue = Worker::new_lifo();
-        self.stealers.write().unwrap_or_else(PoisonError::into_inner).push(queue.stealer());
-        queue
+    /// Adds subtrees that a thread gives away while it goes on with others.
+    pub fn share(&self, subtree: Subtree) {
+        self.change(|ledger| ledger.extend([subtree]));
     }
 
-    pub fn share(&self, queue: &Worker<Subtree>, subtree: Subtree) {
-        queue.push(self.register(subtree));
+    /// Takes back all that `thread` had left, and gives it the weakest subtree under `cutoff`.
+    pub fn trade(&self, thread: usize, left: Vec<Subtree>, cutoff: f64) -> Offer {
+        self.change(|ledger| {
+            ledger.extend(left);
+            if ledger.waiting.peek().is_some_and(|weakest| weakest.subtree.bound >= cutoff) {
+                (ledger.waiting, ledger.bytes) = Default::default();
+            }
+            let next = ledger.waiting.pop().map(|entry| entry.subtree);
+            *ledger.hand(thread) = next.as_ref().map_or(Hand::Idle, |subtree| Hand::Busy(subtree.bound));
+            ledger.bytes -= next.as_ref().map_or(0, Subtree::bytes);
+            match next {
+                Some(subtree) => Offer::Work(subtree),
+                None if ledger.hands.iter().any(|hand| matches!(hand, Hand::Busy(_))) => Offer::Wait,
+                None => Offer::Finished,
+            }
+        })
     }
 
-    fn register(&self, subtree: Subtree) -> Subtree {
-        self.bounds().push(subtree.bound);
-        self.queued.fetch_add(1, Ordering::Relaxed);
-        subtree
+    /// Takes back all that `thread` had left when it stopped.
+    pub fn leave(&self, thread: usize, left: Vec<Subtree>) {
+        self.change(|ledger| {
+            ledger.extend(left);
+            *ledger.hand(thread) = Hand::Away;
+        });
     }
 
-    /// A queued subtree, the thread's own first.
-    pub fn take(&self, queue: &Worker<Subtree>) -> Option<Subtree> {
-        let steal = || {
-            let stealers = self.stealers.read().unwrap_or_else(PoisonError::into_inner);
-            self.injector.steal().or_else(|| stealers.iter().map(Stealer::steal).collect())
-        };
-        let subtree = queue
-            .pop()
-            .or_else(|| std::iter::repeat_with(steal).find(|attempt| !attempt.is_retry()).and_then(Steal::success))?;
-        self.queued.fetch_sub(1, Ordering::Relaxed);
-        Some(subtree)
+    pub fn raise(&self, thread: usize, bound: f64) {
+        *self.lock().hand(thread) = Hand::Busy(bound);
     }
 
-    /// Replaces the bound of a subtree in hand; with `None`, the subtree is finished.
-    pub fn update(&self, old_bound: f64, new_bound: Option<f64>) {
-        let mut bounds = self.bounds();
-        if let Some(position) = bounds.iter().rposition(|&bound| bound == old_bound) {
-            bounds.swap_remove(position);
-        }
-        bounds.extend(new_bound);
-    }
-
-    pub fn is_finished(&self) -> bool {
-        self.bounds().is_empty()
-    }
-
+    /// The least bound of all that is open; infinite if nothing is.
     pub fn lower_bound(&self) -> f64 {
-        self.bounds().iter().copied().fold(f64::INFINITY, f64::min)
+        let ledger = self.lock();
+        let in_hand =
+            ledger.hands.iter().filter_map(|hand| if let Hand::Busy(bound) = hand { Some(*bound) } else { None });
+        in_hand.chain(ledger.waiting.peek().map(|weakest| weakest.subtree.bound)).fold(f64::INFINITY, f64::min)
     }
 
-    pub fn set_idle(&self, idle: bool) {
-        if idle {
-            self.idle.fetch_add(1, Ordering::Relaxed);
-        } else {
-            self.idle.fetch_sub(1, Ordering::Relaxed);
-        }
+    /// The memory of the subtrees that wait.
+    pub fn bytes(&self) -> usize {
+        self.lock().bytes
     }
 
     pub fn wants_work(&self) -> bool {
-        self.idle.load(Ordering::Relaxed) > self.queued.load(Ordering::Relaxed)
+        self.is_starved.load(Ordering::Relaxed)
     }
 
-    fn bounds(&self) -> MutexGuard<'_, Vec<f64>> {
-        self.unfinished.lock().unwrap_or_else(PoisonError::into_inner)
+    /// In an order from which [`Self::new`] makes the same pool.
+    pub fn into_subtrees(self) -> Vec<Subtree> {
+        let ledger = self.ledger.into_inner().unwrap_or_else(PoisonError::into_inner);
+        ledger.waiting.into_sorted_vec().into_iter().map(|entry| entry.subtree).collect()
+    }
+
+    fn change<T>(&self, change: impl FnOnce(&mut Ledger) -> T) -> T {
+        let mut ledger = self.lock();
+        let result = change(&mut ledger);
+        let idle = ledger.hands.iter().filter(|&&hand| hand == Hand::Idle).count();
+        self.is_starved.store(idle > ledger.waiting.len(), Ordering::Relaxed);
+        result
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Ledger> {
+        self.ledger.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Ledger {
+    fn extend(&mut self, subtrees: impl IntoIterator<Item = Subtree>) {
+        for subtree in subtrees {
+            (self.bytes, self.arrivals) = (self.bytes + subtree.bytes(), self.arrivals + 1);
+            self.waiting.push(Entry { subtree, arrival: self.arrivals });
+        }
+    }
+
+    fn hand(&mut self, thread: usize) -> &mut Hand {
+        if self.hands.len() <= thread {
+            self.hands.resize(thread + 1, Hand::Away);
+        }
+        &mut self.hands[thread]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn subtree(name: usize, bound: f64) -> Subtree {
+        Subtree::new(vec![name], Vec::new(), bound)
+    }
+
+    fn next(pool: &Pool, thread: usize, cutoff: f64) -> Option<usize> {
+        if let Offer::Work(subtree) = pool.trade(thread, Vec::new(), cutoff) { Some(subtree.included[0]) } else { None }
+    }
+
+    #[test]
+    fn the_weakest_comes_first_and_the_latest_among_equals() {
+        let pool = Pool::new([subtree(0, 2.0), subtree(1, 1.0), subtree(2, 2.0), subtree(3, 5.0)]);
+        let pool = Pool::new(pool.into_subtrees());
+        assert_eq!(Vec::from_iter(std::iter::from_fn(|| next(&pool, 0, 5.0))), [1, 2, 0]);
+        assert_eq!((pool.bytes(), pool.lower_bound()), (0, f64::INFINITY));
+    }
+
+    #[test]
+    fn what_a_thread_has_in_hand_counts_as_open() {
+        let pool = Pool::new([subtree(0, 1.0)]);
+        assert_eq!(next(&pool, 0, 9.0), Some(0));
+        assert!(matches!(pool.trade(1, Vec::new(), 9.0), Offer::Wait) && pool.wants_work());
+        pool.raise(0, 3.0);
+        assert_eq!(pool.lower_bound(), 3.0);
+        assert!(matches!(pool.trade(0, Vec::new(), 9.0), Offer::Finished));
     }
 }

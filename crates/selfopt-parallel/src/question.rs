@@ -2,7 +2,7 @@
 
 use selfopt_loss::kernel::Objective;
 use selfopt_loss::{Combination, Criterion, Model, Selection};
-use selfopt_search::{Method, Rules, Subtree, count_subsets};
+use selfopt_search::{Method, Rules, count_subsets};
 
 use crate::{SearchError, SearchOptions, SearchState};
 
@@ -56,11 +56,8 @@ impl<'a> Question<'a> {
             sensors.sort_unstable();
             sensors.is_sorted_by(|a, b| a < b) && sensors.last().is_none_or(|&last| last < self.model.ny())
         };
-        let is_subtree = |Subtree { included, candidates, bound }: &Subtree| {
-            bound.is_finite() && is_set([&included[..], candidates].concat())
-        };
         if state.incumbents.iter().all(|subset| subset.len() == self.n && is_set(subset.clone()))
-            && state.open.iter().all(is_subtree)
+            && state.open.iter().all(|subtree| subtree.fits(self.model.ny(), self.n))
         {
             return Ok(());
         }

@@ -1,6 +1,7 @@
 //! One run of the search, from its first subsets to its result.
 
 use std::cell::LazyCell;
+use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use selfopt_loss::Combination;
@@ -10,7 +11,12 @@ use crate::driver::Driver;
 use crate::preparation;
 use crate::question::Question;
 use crate::result::relative_gap;
+use crate::schedule::Schedule;
 use crate::{Progress, SearchOptions, SearchResult, SearchState, Status};
+
+/// The most memory for open subtrees, in bytes; and the most when they are to be saved or sent.
+const MEMORY: usize = 128 << 20;
+const MEMORY_OF_A_SLICE: usize = 256 << 10;
 
 /// Which subsets a run is after.
 #[derive(Clone, Copy)]
@@ -53,7 +59,10 @@ pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> S
         let set_aside = if options.method == Method::Exhaustive { f64::INFINITY } else { incumbents.cutoff() };
         (if open_bound.is_finite() { open_bound.max(*floor) } else { open_bound }).min(set_aside).min(best())
     };
-    let report = |open_bound: f64, nodes: u64| {
+    let memory = if options.is_slice { MEMORY_OF_A_SLICE } else { MEMORY };
+    let (threads, nodes) = (options.threads, earlier_nodes.into());
+    let driver = Driver { problem: &problem, incumbents: &incumbents, threads, stop: &stop, memory, nodes };
+    let report = |open_bound: f64| {
         options.monitor.report(|| {
             let (best, lower_bound) = (best() * factor, proved(open_bound) * factor);
             Progress {
@@ -61,7 +70,7 @@ pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> S
                 best,
                 lower_bound,
                 gap: relative_gap(best, lower_bound),
-                nodes: earlier_nodes + nodes,
+                nodes: driver.nodes.load(Ordering::Relaxed),
                 seconds: seconds(),
             }
         });
@@ -71,10 +80,12 @@ pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> S
         true => starting_point(question, &problem, &incumbents, &stop),
         false => preparation::guess(question, &problem, &incumbents),
     };
-    let driver =
-        Driver { problem: &problem, incumbents: &incumbents, threads: options.threads, stop: &stop, earlier_nodes };
-    let (mut open, nodes) =
-        if options.monitor.is_interrupted() || !is_prepared { (open, 0) } else { driver.run(open, &report) };
+    let deadline = options.time_limit.filter(|_| !options.is_slice).and_then(|limit| started.checked_add(limit));
+    let mut open = if options.monitor.is_interrupted() || !is_prepared {
+        open
+    } else {
+        Schedule::new(&driver, open, deadline, &report).run()
+    };
     open.retain(|subtree| options.method == Method::Exhaustive || subtree.bound < incumbents.cutoff());
 
     let ranked = incumbents.ranked();
@@ -92,7 +103,7 @@ pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> S
         Some(selection)
     };
     let results = ranked.iter().filter_map(select).collect();
-    let (nodes, seconds) = (earlier_nodes + nodes, seconds());
+    let (nodes, seconds) = (driver.nodes.load(Ordering::Relaxed), seconds());
     SearchResult {
         criterion: options.criterion,
         uncertainty: options.uncertainty,

@@ -45,7 +45,7 @@ fn take_stock(model: &Model, options: &SearchOptions) -> PyResult<SearchResult> 
 pub fn explore(py: Python<'_>, model: &PyModel, question: &str, state: Option<State>, seconds: f64) -> PyResult<State> {
     let mut options =
         unpacked::<SearchOptions>(question)?.threads(1).time_limit(to_duration(seconds).unwrap_or_default());
-    options.resume = state.map(from_python).transpose()?;
+    (options.resume, options.is_slice) = (state.map(from_python).transpose()?, true);
     py.detach(|| search(&model.0, &options)).map(|result| to_python(result.state)).map_err(raise)
 }
 

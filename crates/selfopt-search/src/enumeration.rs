@@ -1,4 +1,4 @@
-//! Every subset, evaluated in turn. It shares no bound and no shortcut with branch and bound.
+//! Every subset, evaluated in turn. It shares the evaluation of a subset with branch and bound, but no bound.
 
 use crate::{Explore, Incumbents, Judge, Problem, Subtree};
 
@@ -28,7 +28,7 @@ impl<'a> Enumeration<'a> {
             n: problem.n,
             judge: Judge::new(problem, incumbents),
             subsets_per_advance: 1 + 30_000 / (problem.n * problem.design().width().pow(2) + 100),
-            subtree: Subtree { included: Vec::new(), candidates: Vec::new(), bound: 0.0 },
+            subtree: Subtree::default(),
             next: None,
             frozen: 0,
             nodes: 0,
@@ -36,9 +36,9 @@ impl<'a> Enumeration<'a> {
     }
 
     fn part(&self, chosen: &[usize], first_candidate: usize) -> Subtree {
-        let Subtree { included, candidates, bound } = &self.subtree;
+        let Subtree { included, candidates, bound, .. } = &self.subtree;
         let included = included.iter().copied().chain(chosen.iter().map(|&position| candidates[position])).collect();
-        Subtree { included, candidates: candidates[first_candidate..].to_vec(), bound: *bound }
+        Subtree::new(included, candidates[first_candidate..].to_vec(), *bound)
     }
 }
 
@@ -79,8 +79,12 @@ impl Explore for Enumeration<'_> {
         if self.next.is_some() { self.subtree.bound } else { f64::INFINITY }
     }
 
-    fn take_nodes(&mut self) -> u64 {
-        std::mem::take(&mut self.nodes)
+    fn cutoff(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    fn take_effort(&mut self) -> (u64, u64) {
+        (std::mem::take(&mut self.nodes), 0)
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a driver can ask of one thread's search.
 
 use crate::enumeration::Enumeration;
-use crate::tree::BranchAndBound;
+use crate::explorer::Explorer;
 use crate::{Incumbents, Method, Problem, Subtree};
 
 /// A depth-first search of one subtree at a time, which can pause and give work away.
@@ -13,6 +13,12 @@ pub trait Explore {
     /// long node short. False once the subtree is finished.
     fn advance(&mut self, stop: &dyn Fn() -> bool) -> bool;
 
+    /// Whether to give all away now and start on the weakest open subtree. `weakest` gives that one's bound, or
+    /// `None` if there is no room for more subtrees.
+    fn ends_dive(&mut self, _weakest: &dyn Fn() -> Option<f64>) -> bool {
+        false
+    }
+
     /// Gives away the open subtree nearest the root, unless it is the only one.
     fn split(&mut self) -> Option<Subtree>;
 
@@ -22,19 +28,35 @@ pub trait Explore {
     /// No subset that is left measures less than this.
     fn lower_bound(&self) -> f64;
 
-    /// The nodes visited since the last call.
-    fn take_nodes(&mut self) -> u64;
+    /// Subtrees with this bound or more are of no interest.
+    fn cutoff(&self) -> f64;
+
+    /// The nodes visited and the work done since the last call. Work is counted, roughly in nanoseconds, so
+    /// that what depends on it is the same in every run.
+    fn take_effort(&mut self) -> (u64, u64);
 }
 
-/// The search that `problem`'s method asks for. `earlier_nodes` and `thread` seed the heuristics.
-pub fn explorer<'a>(
-    problem: &'a Problem<'a>,
-    incumbents: &'a Incumbents,
-    earlier_nodes: u64,
-    thread: u64,
-) -> Box<dyn Explore + 'a> {
+/// What an explorer is told besides the problem.
+#[derive(Debug, Clone, Copy)]
+pub struct Task {
+    /// Subsets that measure this much are passed over, even if they would enter the incumbents.
+    pub level: f64,
+    /// About the nodes so far. It seeds the heuristics, so that each thread and each run tries new things.
+    pub seed: u64,
+    /// The work that the search has done before.
+    pub earlier_work: u64,
+}
+
+impl Default for Task {
+    fn default() -> Self {
+        Self { level: f64::INFINITY, seed: 0, earlier_work: 0 }
+    }
+}
+
+/// The search that `problem`'s method asks for.
+pub fn explorer<'a>(problem: &'a Problem<'a>, incumbents: &'a Incumbents, task: Task) -> Box<dyn Explore + 'a> {
     match problem.method {
         Method::Exhaustive => Box::new(Enumeration::new(problem, incumbents)),
-        _ => Box::new(BranchAndBound::new(problem, incumbents, earlier_nodes, thread)),
+        _ => Box::new(Explorer::new(problem, incumbents, task)),
     }
 }

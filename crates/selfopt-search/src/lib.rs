@@ -5,17 +5,21 @@
 
 mod algebra;
 mod bounds;
+mod cells;
 mod constraints;
 mod enumeration;
 mod explore;
+mod explorer;
 mod heuristics;
 mod incumbents;
 mod judge;
 mod method;
+mod plan;
 #[cfg(feature = "probes")]
 #[doc(hidden)]
 pub mod probes;
 mod problem;
+mod strategy;
 mod subtree;
 mod tree;
 mod twins;
@@ -25,12 +29,14 @@ pub use method::Method;
 #[doc(hidden)]
 pub use {
     algebra::InstructionSet,
+    cells::{Cell, Shift},
     constraints::{Feasibility, GroupRule, Rules},
     enumeration::count_subsets,
-    explore::{Explore, explorer},
+    explore::{Explore, Task, explorer},
     heuristics::LocalSearch,
     incumbents::Incumbents,
     judge::Judge,
+    plan::Plan,
     problem::{Problem, Rescore},
     subtree::Subtree,
 };

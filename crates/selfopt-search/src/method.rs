@@ -4,7 +4,7 @@
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
 #[non_exhaustive]
 pub enum Method {
-    /// Every bound, chosen node by node.
+    /// Opens with the bounds that suit the first node, and changes to others that prove faster in trials.
     #[default]
     Auto,
     /// The upward and downward monotone bounds, without the relaxation.

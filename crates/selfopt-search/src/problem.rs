@@ -15,6 +15,12 @@ const WORK_BETWEEN_LOOKS: usize = 1 << 22;
 /// A subset's value under some `H` other than the optimal one, and so never less than its measure.
 pub type Rescore<'a> = &'a (dyn Fn(&[usize]) -> f64 + Sync);
 
+/// What the search saw at its first node.
+pub(crate) struct FirstNode {
+    pub bound: f64,
+    pub work: f64,
+}
+
 /// What all threads share and none changes.
 pub struct Problem<'a> {
     pub(crate) n: usize,
@@ -23,6 +29,7 @@ pub struct Problem<'a> {
     pub(crate) set: InstructionSet,
     pub(crate) limits: Vec<Limit>,
     pub(crate) twins: Twins,
+    pub(crate) first_node: OnceLock<FirstNode>,
     objective: &'a Objective,
     rescore: Option<Rescore<'a>>,
     root: Option<Subtree>,
@@ -57,6 +64,7 @@ impl<'a> Problem<'a> {
             set,
             limits,
             twins,
+            first_node: OnceLock::new(),
             objective,
             rescore,
             root,
@@ -95,6 +103,11 @@ impl<'a> Problem<'a> {
     pub fn floor(&self) -> f64 {
         self.frame();
         self.frame.get().and_then(Option::as_ref).map_or(0.0, |(_, floor)| *floor)
+    }
+
+    /// The bound of the first node that was given no plan, or else the floor.
+    pub fn first_bound(&self) -> f64 {
+        self.first_node.get().map_or(0.0, |first| first.bound).max(self.floor())
     }
 
     /// How many sweeps may pass between two looks at the request to stop.

@@ -11,6 +11,8 @@ pub(crate) struct Twins {
     classes: Vec<Vec<usize>>,
     /// For each sensor; empty if there are no classes.
     class_of: Vec<Option<usize>>,
+    /// The size of the largest class.
+    pub most: usize,
 }
 
 impl Twins {
@@ -35,7 +37,7 @@ impl Twins {
             class.sort_unstable();
             class.iter().for_each(|&sensor| class_of[sensor] = Some(number));
         }
-        Self { classes, class_of }
+        Self { most: classes.iter().map(Vec::len).max().unwrap_or(0), classes, class_of }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -45,6 +47,10 @@ impl Twins {
     #[inline]
     pub fn class_of(&self, sensor: usize) -> Option<usize> {
         self.class_of.get(sensor).copied().flatten()
+    }
+
+    pub fn are_twins(&self, one: usize, other: usize) -> bool {
+        self.class_of(one).is_some_and(|class| self.class_of(other) == Some(class))
     }
 
     /// Calls `visit` on the subsets that differ from `subset` only in which twins they hold, sorted,

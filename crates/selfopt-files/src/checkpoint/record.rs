@@ -7,14 +7,15 @@ use std::io::{ErrorKind, Read};
 use std::path::Path;
 
 use selfopt_parallel::SearchState;
-use selfopt_search::Subtree;
+use selfopt_search::{Cell, Shift, Subtree};
 use serde::{Deserialize, Serialize};
 
 use super::fingerprint::Fingerprint;
 use crate::error::{FileError, Result};
 
 const MAGIC: &str = "selfopt checkpoint ";
-const VERSION: u32 = 1;
+/// Version 1 is the same without cells.
+const VERSION: u32 = 2;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Record {
@@ -36,7 +37,14 @@ pub(super) struct SavedSearch {
 #[derive(Debug, Serialize, Deserialize)]
 struct SavedSubtree {
     included: Vec<usize>,
+    /// Cell by cell.
     candidates: Vec<usize>,
+    /// Each cell's number of candidates, and how many of them are chosen.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    cells: Vec<[usize; 2]>,
+    /// A cell that may give places, the cell that takes them, and how many at most.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    shift: Option<[usize; 3]>,
     /// In the criterion's units.
     bound: f64,
 }
@@ -47,6 +55,8 @@ impl SavedSearch {
         let save = |subtree: &Subtree| SavedSubtree {
             included: subtree.included.clone(),
             candidates: subtree.candidates.clone(),
+            cells: subtree.cells.iter().map(|cell| [cell.size, cell.count]).collect(),
+            shift: subtree.shift.map(|shift| [shift.from, shift.to, shift.most]),
             bound: rounded_down(subtree.bound * factor),
         };
         Self {
@@ -60,10 +70,12 @@ impl SavedSearch {
     }
 
     pub fn state(&self, factor: f64) -> SearchState {
-        let restore = |saved: &SavedSubtree| Subtree {
-            included: saved.included.clone(),
-            candidates: saved.candidates.clone(),
-            bound: rounded_down(saved.bound / factor),
+        let restore = |saved: &SavedSubtree| {
+            let mut subtree =
+                Subtree::new(saved.included.clone(), saved.candidates.clone(), rounded_down(saved.bound / factor));
+            subtree.cells = saved.cells.iter().map(|&[size, count]| Cell { size, count }).collect();
+            subtree.shift = saved.shift.map(|[from, to, most]| Shift { from, to, most });
+            subtree
         };
         let open = self.open.iter().map(restore).collect();
         SearchState { incumbents: self.incumbents.clone(), open, nodes: self.nodes, seconds: self.seconds }
@@ -111,9 +123,9 @@ impl Record {
             std::str::from_utf8(bytes).ok().and_then(|text| text.split_once('\n')).ok_or_else(damaged)?;
         let (version, stated) = line.split_once(' ').unwrap_or((line, ""));
         match version.parse::<u32>() {
-            Ok(VERSION) if stated == checksum(body.as_bytes()) => serde_json::from_str(body).map_err(|_| damaged()),
+            Ok(1..=VERSION) if stated == checksum(body.as_bytes()) => serde_json::from_str(body).map_err(|_| damaged()),
             Ok(newer) if newer > VERSION => Err(refusal(&format!(
-                "the checkpoint has format version {newer}; expected {VERSION}. A newer selfopt is needed to read it"
+                "the checkpoint has format version {newer}; expected {VERSION} or less. A newer selfopt is needed to read it"
             ))),
             _ => Err(damaged()),
         }

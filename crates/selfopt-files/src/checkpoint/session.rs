@@ -115,6 +115,7 @@ impl<'a> CheckpointSession<'a> {
                 self.save();
                 until_save = self.settings.every;
             }
+            slice.is_slice = true;
             slice.time_limit = Some(time_left().map_or(until_save, |left| left.min(until_save)));
             let result = run(&slice)?;
             let state = &result.state;

@@ -164,8 +164,8 @@ fn a_file_cut_short_or_with_one_bit_changed_is_refused() {
             assert_mentions(&refusal(&path, &model, &question()), &["left untouched"]);
         }
     }
-    fs::write(&path, "selfopt checkpoint 2\n").unwrap();
-    assert_mentions(&refusal(&path, &model, &question()), &["format version 2", "newer selfopt"]);
+    fs::write(&path, "selfopt checkpoint 3\n").unwrap();
+    assert_mentions(&refusal(&path, &model, &question()), &["format version 3", "newer selfopt"]);
     fs::write(&path, selfopt_files::to_toml(&model)).unwrap();
     assert_mentions(&refusal(&path, &model, &question()), &["not a selfopt checkpoint"]);
 }
@@ -203,4 +203,16 @@ fn a_version_1_checkpoint_still_continues() {
     let (log, exact) = (Log::default(), search(&model, &options).unwrap());
     let resumed = Checkpoint::new(path).on_note(log.callback()).search(&model, &options).unwrap();
     assert_eq!((subsets(&resumed), log.lines().len()), (subsets(&exact), 1));
+}
+
+#[test]
+fn a_version_2_checkpoint_continues_with_its_cells() {
+    let (folder, model) = (tempdir().unwrap(), load(fixture("checkpoint-v2/model.json")).unwrap());
+    let (path, options) = (folder.path().join("saved"), SearchOptions::new().n(7).top(30));
+    fs::copy(fixture("checkpoint-v2/search.checkpoint"), &path).unwrap();
+    assert_mentions(&fs::read_to_string(&path).unwrap(), &["checkpoint 2 ", "\"cells\"", "\"shift\""]);
+    let (log, exact) = (Log::default(), search(&model, &options.clone().method(Method::Exhaustive)).unwrap());
+    let checkpoint = Checkpoint::new(path).on_note(log.callback());
+    assert_eq!(checkpoint.search(&model, &one_step(&options)).unwrap().status, Status::TimeLimit);
+    assert_eq!((subsets(&checkpoint.search(&model, &options).unwrap()), log.lines().len()), (subsets(&exact), 2));
 }

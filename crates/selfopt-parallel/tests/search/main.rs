@@ -1,8 +1,11 @@
 //! The search against enumeration, and the driver's limits.
 
+mod cells;
 mod constraints;
 mod exactness;
 mod large;
 mod limits;
+mod lower_bound;
+mod mix;
 mod plants;
 mod precision;

@@ -55,6 +55,8 @@ pub(crate) struct Factoriser {
     input_rows: Vec<Line>,
     target_rows: Vec<Line>,
     target_panel: Panel,
+    /// The arithmetic done so far, roughly in nanoseconds.
+    pub work: u64,
 }
 
 impl Factoriser {
@@ -67,6 +69,10 @@ impl Factoriser {
         tableau: &mut Tableau,
     ) -> bool {
         let frame = recipe.frame;
+        let (slots, width) = (recipe.candidates.len(), frame.width);
+        self.work +=
+            (550 + 5 * slots * width + (slots + recipe.included.len() + width) * width * (width + recipe.targets) / 12)
+                as u64;
         self.matrix.clone_from(&frame.prior);
         let cells: &mut [f64] = cast_slice_mut(&mut self.matrix);
         if recipe.shift != 0.0 {

@@ -5,9 +5,11 @@
 //! information by more than rounding can understate it. Bounds computed in a frame therefore hold
 //! however ill-conditioned the subset is; they only weaken, and a new frame restores them.
 
+use std::sync::OnceLock;
+
 use selfopt_loss::kernel::{Basis, Design};
 
-use super::{LANES, Line, Panel};
+use super::{Aligned, InstructionSet, LANES, Line, Panel};
 
 /// A candidate that alone carries all but this much of some direction is as good as a constraint.
 const STIFF: f64 = 1e-7;
@@ -31,6 +33,7 @@ pub(crate) struct Frame {
     pub inputs: Panel,
     /// A padded row for each sensor of the model; zero for those outside the frame.
     rows: Vec<Line>,
+    aligned: OnceLock<Aligned>,
 }
 
 impl Frame {
@@ -68,6 +71,7 @@ impl Frame {
             input_gram: gram(&input_rows, width),
             inputs,
             rows,
+            aligned: OnceLock::new(),
         };
         frame.stiff = sensors
             .iter()
@@ -75,6 +79,15 @@ impl Frame {
             .filter(|&i| frame.row(i).iter().map(|x| x * x).sum::<f64>() > 1.0 - STIFF)
             .collect();
         frame
+    }
+
+    #[inline]
+    pub fn aligned(&self, set: InstructionSet) -> &Aligned {
+        self.aligned.get_or_init(|| Aligned::new(self, set))
+    }
+
+    pub(super) fn model_sensors(&self) -> usize {
+        self.rows.len() / self.stride()
     }
 
     /// The lines in one padded row.

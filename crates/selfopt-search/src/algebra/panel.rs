@@ -140,6 +140,12 @@ pub(crate) struct Compaction {
 }
 
 impl Compaction {
+    #[inline]
+    pub fn apply<T: Copy>(&self, rows: &mut Vec<T>) {
+        self.moves.iter().for_each(|&(from, to)| rows[to] = rows[from]);
+        rows.truncate(self.survivors);
+    }
+
     /// Plans for `slots`, which are distinct, to leave `rows` rows.
     pub fn plan(&mut self, rows: usize, slots: [&[usize]; 2]) {
         self.survivors = rows - slots[0].len() - slots[1].len();

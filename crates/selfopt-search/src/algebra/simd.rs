@@ -52,10 +52,17 @@ macro_rules! vectorised {
     };
     (@with $simd:expr, $vectors:ident, $body:expr) => {{
         let $vectors = $crate::algebra::Vectors($simd);
-        pulp::Simd::vectorize($vectors.0, #[inline(always)] || $body)
+        pulp::Simd::vectorize($vectors.0, $crate::algebra::called_once(#[inline(always)] || $body))
     }};
 }
 pub(crate) use vectorised;
+
+/// Without this a closure is called through a shim, which the compiler may leave out of line. Its vector
+/// instructions then become calls, at half the speed or less.
+#[inline(always)]
+pub(crate) fn called_once<R, F: FnOnce() -> R>(closure: F) -> F {
+    closure
+}
 
 /// Eight numbers in memory: one cache line.
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]

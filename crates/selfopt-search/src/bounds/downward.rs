@@ -3,30 +3,90 @@
 //! For the trace, dropping candidate `i` adds `score_i / (1 - leverage_i)`. For the largest
 //! eigenvalue, a set is under the cutoff `U` exactly when `A - K K' / U` is positive definite, and
 //! stays so without `i` exactly when `i`'s leverage in that matrix is below 1.
+//!
+//! At `n = nu` the [square bound](super::square) settles part of the trace, and this one bounds the rest.
 
 use selfopt_loss::kernel::Measure;
 
-use super::{Finding, MARGIN, NEAR_TIE, Position, Scratch, Square, WORN_FRAME, WORN_TABLEAU};
-use crate::algebra::{Recipe, Tableau, vectorised};
+use super::square::Square;
+use super::{Bound, Context, Fixings, MARGIN, NEAR_TIE, Outcome, Subproblem, WORN_FRAME, WORN_TABLEAU, Workspace};
+use crate::algebra::{Compaction, Recipe, Tableau, vectorised};
+use crate::strategy::Upward;
 
 /// The rounding error of a leverage near 1.
 const LEVERAGE_ROUNDING: f64 = 1e-13;
 
 #[derive(Debug, Default)]
 pub(crate) struct Downward {
-    pub tableau: Tableau,
+    tableau: Tableau,
+    square: Square,
     /// The cutoff that the tableau's shift came from.
     cutoff: f64,
 }
 
-impl Downward {
-    pub fn copy_from(&mut self, other: &Self) {
-        self.tableau.copy_from(&other.tableau);
-        self.cutoff = other.cutoff;
+impl Bound for Downward {
+    fn reset(&mut self) {
+        self.tableau.invalidate();
+        self.square.invalidate();
     }
 
+    fn reframe(&mut self) {
+        self.tableau.invalidate();
+    }
+
+    fn inherit(&mut self, parent: &mut Self, may_take: bool) {
+        if may_take {
+            *self = std::mem::take(parent);
+        } else {
+            self.tableau.copy_from(&parent.tableau);
+            self.square.copy_from(&parent.square);
+            self.cutoff = parent.cutoff;
+        }
+    }
+
+    fn fix(&mut self, at: &Subproblem<'_>, fixings: &Fixings, space: &mut Workspace) -> bool {
+        if self.tableau.is_current() {
+            space.work +=
+                (fixings.exclude.len().min(at.frame.width) * (at.candidates.len() + 8) * at.frame.width / 3) as u64;
+        }
+        if !self.exclude(at, &fixings.exclude, self.square.settled()) {
+            return false;
+        }
+        for &slot in &fixings.include {
+            if self.square.include(at.problem.set, slot, at.cutoff, space) {
+                self.tableau.drop_target(at.problem.set, &space.reflector);
+            }
+        }
+        true
+    }
+
+    fn compact(&mut self, compaction: &Compaction) {
+        self.tableau.compact(compaction);
+        self.square.compact(compaction);
+    }
+
+    #[inline]
+    fn tighten(&mut self, at: &Subproblem<'_>, context: &mut Context<'_>) -> Outcome {
+        if !context.strategy.downward {
+            self.tableau.invalidate();
+        }
+        if context.strategy.upward == Upward::Square {
+            if !self.square.is_started(at.cutoff) {
+                self.square.start(at, context.space);
+                self.tableau.invalidate();
+            }
+            match self.square.sweep(at, &self.tableau, context.bound, context.space) {
+                Outcome::Open => {}
+                outcome => return outcome,
+            }
+        }
+        if context.strategy.downward { self.sweep(at, context.bound, context.space) } else { Outcome::Open }
+    }
+}
+
+impl Downward {
     /// Drops candidates from the tableau. False if that alone prunes the node.
-    pub fn exclude(&mut self, at: &Position<'_>, slots: &[usize], settled: f64) -> bool {
+    fn exclude(&mut self, at: &Subproblem<'_>, slots: &[usize], settled: f64) -> bool {
         let survivors = at.candidates.len() - slots.len();
         if slots.len() > 2 + at.frame.width.min(survivors) * 2 / 3 {
             self.tableau.invalidate();
@@ -48,62 +108,71 @@ impl Downward {
         true
     }
 
-    fn slack(&self, at: &Position<'_>, settled: f64) -> f64 {
+    fn slack(&self, at: &Subproblem<'_>, settled: f64) -> f64 {
         at.cutoff * (1.0 + MARGIN) - settled - self.tableau.value()
     }
 
     /// Includes the candidates that the node cannot do without, and raises `bound`.
-    pub fn sweep(&mut self, at: &Position<'_>, square: &Square, bound: &mut f64, scratch: &mut Scratch) -> Finding {
+    fn sweep(&mut self, at: &Subproblem<'_>, bound: &mut f64, space: &mut Workspace) -> Outcome {
         let by_trace = at.problem.measure() == Measure::Trace;
-        let value = square.settled() + self.tableau.value();
+        let value = self.square.settled() + self.tableau.value();
         let may_be_tie = value > at.cutoff * (1.0 - NEAR_TIE) && value <= at.cutoff * (1.0 + MARGIN);
         let outdated = if by_trace { may_be_tie && !self.tableau.is_fresh() } else { self.cutoff != at.cutoff };
         if !self.tableau.is_current()
             || outdated
             || (self.tableau.condition() > WORN_TABLEAU && !self.tableau.is_fresh())
         {
-            return self.refresh(at, square, scratch);
+            return self.refresh(at, space);
         }
-        let slack = self.slack(at, square.settled());
+        let slack = self.slack(at, self.square.settled());
         if by_trace {
             *bound = bound.max(value * (1.0 - MARGIN));
             if slack < 0.0 {
-                return Finding::Pruned;
+                return Outcome::Pruned;
             }
             if may_be_tie && at.frame_is_inherited() && self.tableau.condition() * at.frame.ridge > MARGIN {
-                return Finding::NeedsFrame;
+                return Outcome::NeedsFrame;
             }
         }
         let slots = at.candidates.len();
         vectorised!(at.problem.set, |v| {
-            for (block, harm) in self.tableau.rows().blocks().zip(scratch.if_excluded.lines_for(slots)) {
+            for (block, branching_score) in self.tableau.rows().blocks().zip(space.if_excluded.lines_for(slots)) {
                 let leverage = v.load(&block[Tableau::LEVERAGE]) - LEVERAGE_ROUNDING;
-                *harm = if by_trace {
+                *branching_score = if by_trace {
                     let room = (v.splat(1.0) - leverage).max(v.splat(LEVERAGE_ROUNDING));
                     (v.load(&block[Tableau::SCORE]) / (room * slack)).line
                 } else {
                     leverage.line
                 };
             }
-            scratch.if_excluded.list_fatal(slots, &mut scratch.verdicts.include);
+            space.if_excluded.list_past_cutoff(slots, &mut space.fixings.include);
         });
-        scratch.verdicts.finding()
+        space.fixings.outcome()
     }
 
-    fn refresh(&mut self, at: &Position<'_>, square: &Square, scratch: &mut Scratch) -> Finding {
+    fn refresh(&mut self, at: &Subproblem<'_>, space: &mut Workspace) -> Outcome {
         self.cutoff = at.cutoff;
-        let recipe = match at.problem.measure() {
-            Measure::Trace => at.recipe(square),
-            Measure::LargestEigenvalue => Recipe { shift: (1.0 - MARGIN) / at.cutoff, targets: 0, ..at.recipe(square) },
+        let recipe = match (at.problem.measure(), self.square.open_directions()) {
+            (Measure::Trace, Some((basis, targets))) => {
+                Recipe { basis: Some(basis), targets, keep_spread: true, ..at.recipe() }
+            }
+            (Measure::Trace, None) => at.recipe(),
+            (Measure::LargestEigenvalue, _) => Recipe { shift: (1.0 - MARGIN) / at.cutoff, targets: 0, ..at.recipe() },
         };
-        if !scratch.factoriser.factorise(at.problem.set, &recipe, |_| 1.0, &mut self.tableau) {
+        if !space.factoriser.factorise(at.problem.set, &recipe, |_| 1.0, &mut self.tableau) {
             // Without a shift the ridge keeps the matrix definite, so only a shift can prune here.
-            return if recipe.shift > 0.0 { Finding::Pruned } else { Finding::NeedsFrame };
+            return if recipe.shift > 0.0 {
+                Outcome::Pruned
+            } else if at.frame_is_inherited() {
+                Outcome::NeedsFrame
+            } else {
+                Outcome::Open
+            };
         }
         if self.tableau.condition() > WORN_FRAME && at.frame_is_inherited() {
-            Finding::NeedsFrame
+            Outcome::NeedsFrame
         } else {
-            Finding::Decided
+            Outcome::Fixed
         }
     }
 }

@@ -7,8 +7,9 @@
 //!
 //! The pivots come from an `L D L'` elimination, and each carries a running estimate of its error.
 
-use super::{Finding, Position, Scratch};
+use super::{Bound, Context, Fixings, Outcome, Subproblem, Workspace};
 use crate::algebra::{Compaction, InstructionSet, Panel, vectorised};
+use crate::strategy::Upward;
 
 /// A pivot within this share of its mass has no certain sign. The error itself is near `1e-15`.
 const DOUBT: f64 = 1e-12;
@@ -31,32 +32,51 @@ pub(crate) struct Inertia {
     cutoff: Option<f64>,
 }
 
-impl Inertia {
-    pub fn copy_from(&mut self, other: &Self) {
-        self.cutoff = other.cutoff;
-        if other.cutoff.is_some() {
-            self.rows.copy_from(&other.rows);
-            self.signs.clone_from(&other.signs);
-            self.unlifted = other.unlifted;
-        }
-    }
-
-    pub fn invalidate(&mut self) {
+impl Bound for Inertia {
+    fn reset(&mut self) {
         self.cutoff = None;
     }
 
-    pub fn compact(&mut self, compaction: &Compaction) {
+    fn inherit(&mut self, parent: &mut Self, may_take: bool) {
+        self.cutoff = parent.cutoff;
+        if may_take {
+            *self = std::mem::take(parent);
+        } else if parent.cutoff.is_some() {
+            self.rows.copy_from(&parent.rows);
+            self.signs.clone_from(&parent.signs);
+            self.unlifted = parent.unlifted;
+        }
+    }
+
+    fn fix(&mut self, at: &Subproblem<'_>, fixings: &Fixings, space: &mut Workspace) -> bool {
+        fixings.include.iter().for_each(|&slot| self.include(at.problem.set, slot, &mut space.numbers));
+        true
+    }
+
+    fn compact(&mut self, compaction: &Compaction) {
         if self.cutoff.is_some() {
             self.rows.compact(compaction, 0..FACTORS + self.signs.len());
         }
     }
 
+    #[inline]
+    fn tighten(&mut self, at: &Subproblem<'_>, context: &mut Context<'_>) -> Outcome {
+        // The bound says nothing while more places are open than there are inputs, and the cells have their own scores.
+        if context.strategy.upward != Upward::Inertia || (context.strategy.cells && at.open_places() > at.frame.nu) {
+            self.reset();
+            return Outcome::Open;
+        }
+        self.sweep(at, context.space)
+    }
+}
+
+impl Inertia {
     /// How many more rows may fail to lift an eigenvalue; negative if the node is pruned.
-    pub fn spare_places(&self, open_places: usize) -> isize {
+    fn spare_places(&self, open_places: usize) -> isize {
         open_places as isize - if self.cutoff.is_some() { self.unlifted as isize } else { 0 }
     }
 
-    pub fn include(&mut self, set: InstructionSet, slot: usize, numbers: &mut Vec<f64>) {
+    fn include(&mut self, set: InstructionSet, slot: usize, numbers: &mut Vec<f64>) {
         if self.cutoff.is_none() || self.unlifted == 0 {
             return;
         }
@@ -85,28 +105,28 @@ impl Inertia {
     }
 
     /// Excludes the candidates that lift no eigenvalue, when every open place has to.
-    pub fn sweep(&mut self, at: &Position<'_>, scratch: &mut Scratch) -> Finding {
+    fn sweep(&mut self, at: &Subproblem<'_>, space: &mut Workspace) -> Outcome {
         let slots = at.candidates.len();
         if self.cutoff != Some(at.cutoff) {
-            self.refresh(at, &mut scratch.numbers);
+            self.refresh(at, &mut space.numbers);
         }
         let spare = self.spare_places(at.open_places());
         if spare < 0 {
-            return Finding::Pruned;
+            return Outcome::Pruned;
         }
         vectorised!(at.problem.set, |v| {
-            for (block, harm) in self.rows.blocks().zip(scratch.if_included.lines_for(slots)) {
+            for (block, branching_score) in self.rows.blocks().zip(space.if_included.lines_for(slots)) {
                 let doubt = v.load(&block[MASS]) * DOUBT;
-                *harm = (v.load(&block[POSITIVE]) / (v.load(&block[NEGATIVE]) + doubt)).line;
+                *branching_score = (v.load(&block[POSITIVE]) / (v.load(&block[NEGATIVE]) + doubt)).line;
             }
             if spare == 0 {
-                scratch.if_included.list_fatal(slots, &mut scratch.verdicts.exclude);
+                space.if_included.list_past_cutoff(slots, &mut space.fixings.exclude);
             }
         });
-        scratch.verdicts.finding()
+        space.fixings.outcome()
     }
 
-    fn refresh(&mut self, at: &Position<'_>, numbers: &mut Vec<f64>) {
+    fn refresh(&mut self, at: &Subproblem<'_>, numbers: &mut Vec<f64>) {
         let design = at.problem.design();
         let (nu, width, slots) = (design.nu(), design.width(), at.candidates.len());
         // Any larger cutoff is valid, and this one keeps the squares finite.

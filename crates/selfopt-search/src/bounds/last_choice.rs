@@ -3,39 +3,55 @@
 
 use selfopt_loss::kernel::Measure;
 
-use super::{Finding, MARGIN, Position, Scratch};
-use crate::algebra::{Recipe, Tableau, vectorised};
+use super::{Bound, Context, MARGIN, Outcome, Subproblem, Workspace};
+use crate::algebra::{Largest, Recipe, Tableau, vectorised};
+
+#[derive(Debug, Default)]
+pub(crate) struct LastChoice;
+
+impl Bound for LastChoice {
+    #[inline]
+    fn tighten(&mut self, at: &Subproblem<'_>, context: &mut Context<'_>) -> Outcome {
+        if context.strategy.last_choice { sweep(at, context.bound, context.space) } else { Outcome::Open }
+    }
+}
 
 /// Excludes the candidates whose subset is not under the cutoff.
-pub(crate) fn sweep_last_choice(at: &Position<'_>, scratch: &mut Scratch) -> Finding {
+fn sweep(at: &Subproblem<'_>, bound: &mut f64, space: &mut Workspace) -> Outcome {
     let (set, slots) = (at.problem.set, at.candidates.len());
     let recipe = Recipe::new(at.frame, at.included, at.candidates);
-    let harms = scratch.if_included.lines_for(slots);
-    if !scratch.factoriser.factorise(set, &recipe, |_| 0.0, &mut scratch.tableau) {
-        harms.fill(Default::default());
-        return Finding::Open;
+    let branching_scores = space.if_included.lines_for(slots);
+    if !space.factoriser.factorise(set, &recipe, |_| 0.0, &mut space.tableau) {
+        branching_scores.fill(Default::default());
+        return Outcome::Open;
     }
-    let value = scratch.tableau.value() * (1.0 - MARGIN);
-    vectorised!(set, |v| {
-        for (block, harm) in scratch.tableau.rows().blocks().zip(harms) {
+    let value = space.tableau.value() * (1.0 - MARGIN);
+    let most_gain = vectorised!(set, |v| {
+        let mut most = Largest::new(v, slots);
+        for (block, branching_score) in space.tableau.rows().blocks().zip(branching_scores) {
             let gain = v.load(&block[Tableau::SCORE]) / (v.load(&block[Tableau::LEVERAGE]) + 1.0);
-            *harm = ((v.splat(value) - gain) / at.cutoff).line;
+            *branching_score = ((v.splat(value) - gain) / at.cutoff).line;
+            most.push(gain);
         }
+        most.finish().1
     });
-    scratch.if_included.list_fatal(slots, &mut scratch.verdicts.exclude);
-    scratch.verdicts.finding()
+    if (value - most_gain).is_finite() {
+        *bound = bound.max(value - most_gain);
+    }
+    space.if_included.list_past_cutoff(slots, &mut space.fixings.exclude);
+    space.fixings.outcome()
 }
 
 /// With no place open: whether the included sensors may be under the cutoff. This costs a tenth of
 /// their exact evaluation.
-pub(crate) fn leaf_may_pass(at: &Position<'_>, scratch: &mut Scratch) -> bool {
+pub(crate) fn leaf_may_pass(at: &Subproblem<'_>, space: &mut Workspace) -> bool {
     let recipe = Recipe::new(at.frame, at.included, &[]);
     let recipe = match at.problem.measure() {
         Measure::Trace => recipe,
         Measure::LargestEigenvalue => Recipe { shift: (1.0 - MARGIN) / at.cutoff, targets: 0, ..recipe },
     };
-    if scratch.factoriser.factorise(at.problem.set, &recipe, |_| 0.0, &mut scratch.tableau) {
-        scratch.tableau.value() <= at.cutoff * (1.0 + MARGIN)
+    if space.factoriser.factorise(at.problem.set, &recipe, |_| 0.0, &mut space.tableau) {
+        space.tableau.value() <= at.cutoff * (1.0 + MARGIN)
     } else {
         recipe.shift == 0.0
     }

@@ -1,22 +1,27 @@
-//! The bounds. Each looks at a node and prunes it, decides some candidates, or leaves it open.
+//! The bounds. Each looks at a node and prunes it, fixes some candidates, or leaves it open.
+//!
+//! A new bound is a file with a type that implements [`Bound`], and a line in the list below.
 
+mod counts;
 mod downward;
 mod inertia;
 mod last_choice;
+mod limits;
+mod newton;
 mod relaxation;
 mod square;
+mod subproblem;
 #[cfg(test)]
 mod tests;
+mod workspace;
 
-pub(crate) use downward::Downward;
-pub(crate) use inertia::Inertia;
-pub(crate) use last_choice::{leaf_may_pass, sweep_last_choice};
-pub(crate) use relaxation::{Rank, Relaxation};
-pub(crate) use square::Square;
+pub(crate) use last_choice::leaf_may_pass;
+pub(crate) use newton::Newton;
+pub(crate) use subproblem::Subproblem;
+pub(crate) use workspace::{Fixings, Workspace};
 
-use self::relaxation::RankScratch;
-use crate::algebra::{Factoriser, Frame, LANES, Line, Recipe, Reflector, Tableau};
-use crate::problem::Problem;
+use crate::algebra::Compaction;
+use crate::strategy::Strategy;
 
 /// A bound must pass the cutoff by this share, which covers the rounding that the ridge does not.
 const MARGIN: f64 = 2e-11;
@@ -27,109 +32,104 @@ const WORN_TABLEAU: f64 = 1e11;
 /// A bound this close to the cutoff may be a tie that only the ridge hides.
 const NEAR_TIE: f64 = 1e-4;
 
-/// A node as the bounds see it. A slot is a position in `candidates`.
-#[derive(Clone, Copy)]
-pub(crate) struct Position<'a> {
-    pub problem: &'a Problem<'a>,
-    pub frame: &'a Frame,
-    pub included: &'a [usize],
-    pub candidates: &'a [usize],
-    /// Only subsets that measure less than this are of interest.
-    pub cutoff: f64,
-}
-
-impl<'a> Position<'a> {
-    /// How many candidates are still to be chosen.
-    #[inline(always)]
-    pub fn open_places(&self) -> usize {
-        self.problem.n - self.included.len()
-    }
-
-    /// The recipe for the part of the loss that `square` has not already settled.
-    fn recipe(&self, square: &'a Square) -> Recipe<'a> {
-        let recipe = Recipe::new(self.frame, self.included, self.candidates);
-        match square.open_directions() {
-            Some((basis, targets)) => Recipe { basis: Some(basis), targets, keep_spread: true, ..recipe },
-            None => recipe,
-        }
-    }
-
-    /// Whether a frame made for this node would differ from the one it has.
-    fn frame_is_inherited(&self) -> bool {
-        self.frame.sensors > self.included.len() + self.candidates.len()
-    }
-}
-
 /// What a bound made of a node.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Finding {
+pub(crate) enum Outcome {
     /// No subset here is under the cutoff.
     Pruned,
-    /// Apply the [`Verdicts`], and ask again.
-    Decided,
+    /// Apply the [`Fixings`], and ask again.
+    Fixed,
     /// The bound has no more to say.
     Open,
     /// Make a frame for this node, and ask again.
     NeedsFrame,
 }
 
-/// The slots that every subset under the cutoff holds, and those that none does.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Verdicts {
-    pub include: Vec<usize>,
-    pub exclude: Vec<usize>,
+/// What a bound may use and change besides its own state.
+pub(crate) struct Context<'a> {
+    /// A bound that is not in it must leave the node open.
+    pub strategy: Strategy,
+    /// The node's lower bound, for any bound to raise.
+    pub bound: &'a mut f64,
+    pub space: &'a mut Workspace,
+    pub stop: &'a dyn Fn() -> bool,
 }
 
-impl Verdicts {
-    pub fn clear(&mut self) {
-        self.include.clear();
-        self.exclude.clear();
+/// The life of one bound's state at one level of the tree. A bound without state needs only `tighten`.
+pub(crate) trait Bound: Default {
+    /// The level is given a subtree that has nothing to do with its last.
+    fn reset(&mut self) {}
+
+    /// The node has new coordinates.
+    fn reframe(&mut self) {}
+
+    /// The level becomes a child of `parent`. If `may_take`, large buffers are taken from it instead of copied.
+    fn inherit(&mut self, _parent: &mut Self, _may_take: bool) {}
+
+    /// Takes in fixings whose candidates are still in their slots. False if that prunes the node.
+    fn fix(&mut self, _at: &Subproblem<'_>, _fixings: &Fixings, _space: &mut Workspace) -> bool {
+        true
     }
 
-    pub fn finding(&self) -> Finding {
-        if self.include.is_empty() && self.exclude.is_empty() { Finding::Open } else { Finding::Decided }
-    }
+    /// The fixed candidates leave their slots.
+    fn compact(&mut self, _compaction: &Compaction) {}
+
+    /// Looks at the node. Any fixings are left in the workspace.
+    fn tighten(&mut self, at: &Subproblem<'_>, context: &mut Context<'_>) -> Outcome;
 }
 
-/// For each slot, how far one decision takes a bound towards the cutoff, which is 1.
-#[derive(Debug, Default)]
-pub(crate) struct Harms {
-    pub lines: Vec<Line>,
-}
+macro_rules! bounds {
+    ($($name:ident: $type:ty),+ $(,)?) => {
+        /// Every bound, as one.
+        #[derive(Default)]
+        pub(crate) struct Bounds {
+            $(pub $name: $type),+
+        }
 
-impl Harms {
-    fn lines_for(&mut self, slots: usize) -> &mut [Line] {
-        self.lines.resize(slots.div_ceil(LANES), Line::default());
-        &mut self.lines
-    }
-
-    /// Lists the slots that pass the cutoff.
-    #[inline(always)]
-    fn list_fatal(&self, slots: usize, fatal: &mut Vec<usize>) {
-        for (block, line) in self.lines.iter().enumerate() {
-            let mut bits = 0_u32;
-            for lane in 0..LANES {
-                bits |= u32::from(line.0[lane] > 1.0) << lane;
+        impl Bound for Bounds {
+            fn reset(&mut self) {
+                $(self.$name.reset();)+
             }
-            bits &= (1 << (slots - block * LANES).min(LANES)) - 1;
-            while bits != 0 {
-                fatal.push(block * LANES + bits.trailing_zeros() as usize);
-                bits &= bits - 1;
+
+            fn reframe(&mut self) {
+                $(self.$name.reframe();)+
+            }
+
+            #[inline]
+            fn inherit(&mut self, parent: &mut Self, may_take: bool) {
+                $(self.$name.inherit(&mut parent.$name, may_take);)+
+            }
+
+            #[inline]
+            fn fix(&mut self, at: &Subproblem<'_>, fixings: &Fixings, space: &mut Workspace) -> bool {
+                $(self.$name.fix(at, fixings, space))&&+
+            }
+
+            #[inline]
+            fn compact(&mut self, compaction: &Compaction) {
+                $(self.$name.compact(compaction);)+
+            }
+
+            /// Asks each in turn until one finds something.
+            #[inline]
+            fn tighten(&mut self, at: &Subproblem<'_>, context: &mut Context<'_>) -> Outcome {
+                $(match self.$name.tighten(at, context) {
+                    Outcome::Open => {}
+                    outcome => return outcome,
+                })+
+                Outcome::Open
             }
         }
-    }
+    };
 }
 
-/// One thread's buffers, so that no node allocates.
-#[derive(Debug, Default)]
-pub(crate) struct Scratch {
-    pub verdicts: Verdicts,
-    /// From the last bound that weighed including each slot, and from the last that weighed excluding it.
-    pub if_included: Harms,
-    pub if_excluded: Harms,
-    pub reflector: Reflector,
-    pub factoriser: Factoriser,
-    pub tableau: Tableau,
-    rank: RankScratch,
-    pub numbers: Vec<f64>,
+// Cheapest first.
+bounds! {
+    counts: counts::Counts,
+    limits: limits::Limits,
+    inertia: inertia::Inertia,
+    last_choice: last_choice::LastChoice,
+    downward: downward::Downward,
+    relaxation: relaxation::Relaxation,
+    newton: Newton,
 }

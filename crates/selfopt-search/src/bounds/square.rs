@@ -8,7 +8,7 @@
 //!
 //! Each row carries a running estimate of how much the elimination has amplified its rounding.
 
-use super::{Finding, Position, Scratch};
+use super::{Outcome, Subproblem, Workspace};
 use crate::algebra::{Compaction, InstructionSet, Panel, Tableau, vectorised};
 
 /// An open gain whose square is under this share of its amplification is not trusted. Those above
@@ -31,11 +31,13 @@ pub(crate) struct Square {
     open: usize,
     settled: f64,
     started: bool,
+    /// The square of what the gains are multiplied by, which brings them to the size of the errors that matter.
+    unit: f64,
 }
 
 impl Square {
     pub fn copy_from(&mut self, other: &Self) {
-        (self.open, self.settled, self.started) = (other.open, other.settled, other.started);
+        (self.open, self.settled, self.started, self.unit) = (other.open, other.settled, other.started, other.unit);
         if other.started {
             self.rows.copy_from(&other.rows);
             self.basis.copy_from(&other.basis);
@@ -46,8 +48,9 @@ impl Square {
         (self.started, self.settled) = (false, 0.0);
     }
 
-    pub fn is_started(&self) -> bool {
-        self.started
+    /// Whether it is started, and in a unit that still suits `cutoff`.
+    pub fn is_started(&self, cutoff: f64) -> bool {
+        self.started && cutoff.clamp(1e-100, 1e100) > 1e-3 * self.unit
     }
 
     pub fn compact(&mut self, compaction: &Compaction) {
@@ -67,38 +70,44 @@ impl Square {
     }
 
     /// Tableaus must be factorised again after this, since their targets change.
-    pub fn start(&mut self, at: &Position<'_>, scratch: &mut Scratch) {
+    pub fn start(&mut self, at: &Subproblem<'_>, space: &mut Workspace) {
         let (design, slots) = (at.problem.design(), at.candidates.len());
+        self.unit = at.cutoff.clamp(1e-100, 1e100);
         self.rows.reset(slots + at.included.len(), ROW + design.width());
         for (slot, &sensor) in at.candidates.iter().chain(at.included).enumerate() {
             let (row, error) = at.problem.unit_row(sensor);
-            scratch.numbers.clear();
-            scratch.numbers.extend([error * error, 1.0].iter().chain(row));
-            self.rows.write_row(slot, &scratch.numbers);
+            let (gains, effects) = row.split_at(design.nu());
+            space.numbers.clear();
+            space
+                .numbers
+                .extend([error * error, 0.0].into_iter().chain(gains.iter().map(|gain| gain * self.unit.sqrt())));
+            space.numbers.extend(effects);
+            space.numbers[AMPLIFICATION] = error * error + space.numbers[ROW..].iter().map(|x| x * x).sum::<f64>();
+            self.rows.write_row(slot, &space.numbers);
         }
         self.basis.reset_to_identity(design.nu());
         (self.open, self.settled, self.started) = (design.nu(), 0.0, true);
         for slot in slots..slots + at.included.len() {
-            self.include(at.problem.set, slot, at.cutoff, scratch);
+            self.include(at.problem.set, slot, at.cutoff, space);
         }
         self.rows.truncate(slots);
     }
 
-    /// Settles the slot's direction, leaving in `scratch` the reflection that made it the last open
+    /// Settles the slot's direction, leaving in `space` the reflection that made it the last open
     /// one. False if its gain is not trusted; the bound still holds with the row left out.
-    pub fn include(&mut self, set: InstructionSet, slot: usize, cutoff: f64, scratch: &mut Scratch) -> bool {
+    pub fn include(&mut self, set: InstructionSet, slot: usize, cutoff: f64, space: &mut Workspace) -> bool {
         if !self.started {
             return false;
         }
-        let (pivot, reflector) = (&mut scratch.numbers, &mut scratch.reflector);
+        let (pivot, reflector) = (&mut space.numbers, &mut space.reflector);
         pivot.resize(self.rows.columns(), 0.0);
         self.rows.read_row(slot, pivot);
         let (gain, innovation) = pivot[ROW..].split_at(self.open);
         let squared_gain: f64 = gain.iter().map(|x| x * x).sum();
-        if squared_gain <= gain_floor(cutoff) * pivot[AMPLIFICATION] {
+        if squared_gain <= gain_floor(cutoff / self.unit) * pivot[AMPLIFICATION] {
             return false;
         }
-        self.settled += (pivot[VARIANCE] + innovation.iter().map(|x| x * x).sum::<f64>()) / squared_gain;
+        self.settled += self.unit * (pivot[VARIANCE] + innovation.iter().map(|x| x * x).sum::<f64>()) / squared_gain;
         let length = reflector.aim(gain);
         self.open -= 1;
         self.basis.reflect(set, 0, reflector);
@@ -116,19 +125,20 @@ impl Square {
     }
 
     /// Excludes the candidates whose cost passes the cutoff, counting `downward` if it is current.
-    pub fn sweep(&self, at: &Position<'_>, downward: &Tableau, scratch: &mut Scratch) -> Finding {
+    pub fn sweep(&self, at: &Subproblem<'_>, downward: &Tableau, bound: &mut f64, space: &mut Workspace) -> Outcome {
         let (slots, open) = (at.candidates.len(), self.open);
         let charged = if downward.is_current() { downward.value() } else { 0.0 };
         // The margin here is a share of the cutoff, since the open directions are themselves rounded.
         let slack = at.cutoff * (1.0 + MARGIN) - self.settled() - charged;
         if slack <= 0.0 {
-            return Finding::Pruned;
+            return Outcome::Pruned;
         }
-        let floor = gain_floor(at.cutoff);
+        *bound = bound.max(at.cutoff.min(self.settled() + charged - MARGIN * at.cutoff));
+        let floor = gain_floor(at.cutoff / self.unit);
         vectorised!(at.problem.set, |v| {
-            for (block, harm) in self.rows.blocks().zip(scratch.if_included.lines_for(slots)) {
+            for (block, branching_score) in self.rows.blocks().zip(space.if_included.lines_for(slots)) {
                 let (gain, innovation) = block[ROW..].split_at(open);
-                let mut cost = (v.squared(innovation) + v.load(&block[VARIANCE])) * (1.0 - MARGIN);
+                let mut cost = (v.squared(innovation) + v.load(&block[VARIANCE])) * (self.unit * (1.0 - MARGIN));
                 if downward.is_current() {
                     for (spread, gain_part) in downward.spread().blocks().zip(gain.chunks(crate::algebra::LANES)) {
                         for (column, entry) in spread.iter().zip(gain) {
@@ -137,11 +147,11 @@ impl Square {
                     }
                 }
                 let squared_gain = v.load(&block[AMPLIFICATION]).mul_add(v.splat(floor), v.squared(gain));
-                *harm = (cost / (squared_gain * slack)).line;
+                *branching_score = (cost / (squared_gain * slack)).line;
             }
-            scratch.if_included.list_fatal(slots, &mut scratch.verdicts.exclude);
+            space.if_included.list_past_cutoff(slots, &mut space.fixings.exclude);
         });
-        scratch.verdicts.finding()
+        space.fixings.outcome()
     }
 }
 

@@ -10,8 +10,11 @@ use selfopt_loss::kernel::Objective;
 use selfopt_loss::{Criterion, Model, Uncertainty};
 
 use super::*;
+use crate::algebra::Frame;
+use crate::cells::Cells;
 use crate::enumeration::next_combination;
-use crate::{Constraints, InstructionSet, Method, Rules};
+use crate::strategy::Upward;
+use crate::{Constraints, InstructionSet, Method, Problem, Rules};
 
 const NODES: u64 = 400;
 const BOTH: [Criterion; 2] = [Criterion::Average, Criterion::Worst];
@@ -23,10 +26,11 @@ enum Scope {
     NoSpareSensor,
     OnePlaceOpen,
     Constrained,
+    Cells,
 }
 
 /// A bound, consulted afresh. It may raise the number, which starts at zero.
-type Bound<'a> = &'a dyn Fn(&Position<'_>, &mut f64, &mut Scratch) -> Finding;
+type Consult<'a> = &'a dyn Fn(&Subproblem<'_>, &mut f64, &mut Workspace) -> Outcome;
 
 fn plant(seed: u64, random: &mut ChaCha8Rng) -> Model {
     let (nu, nd) = (random.random_range(2..=4), random.random_range(0..=3));
@@ -40,13 +44,15 @@ fn plant(seed: u64, random: &mut ChaCha8Rng) -> Model {
 }
 
 /// Every allowed subset under the node with its measure, best first.
-fn enumerate(at: &Position<'_>) -> Vec<(f64, Vec<usize>)> {
+fn enumerate(at: &Subproblem<'_>) -> Vec<(f64, Vec<usize>)> {
     let (mut slots, mut subsets) = (Vec::from_iter(0..at.open_places()), Vec::new());
     loop {
         let mut subset: Vec<usize> =
             slots.iter().map(|&slot| at.candidates[slot]).chain(at.included.to_vec()).collect();
         subset.sort_unstable();
-        if at.problem.rules.allows(&subset) {
+        let count = |cell: usize| slots.iter().filter(|&&slot| at.cells.of(slot) == cell).count();
+        let fills_cells = at.cells.cells.iter().enumerate().all(|(number, cell)| count(number) == cell.count);
+        if fills_cells && at.problem.rules.allows(&subset) {
             subsets.push((at.problem.design().value(&subset, at.problem.measure()), slots.clone()));
         }
         if !next_combination(&mut slots, at.candidates.len()) {
@@ -57,27 +63,27 @@ fn enumerate(at: &Position<'_>) -> Vec<(f64, Vec<usize>)> {
 }
 
 /// Checks `bound` on one node. Returns whether it decided anything, and whether it prunes under a low cutoff.
-fn check_node(at: Position<'_>, rank: usize, bound: Bound<'_>, name: &str) -> [bool; 2] {
+fn check_node(at: Subproblem<'_>, rank: usize, bound: Consult<'_>, name: &str) -> [bool; 2] {
     let subsets = enumerate(&at);
     let Some(&(last, _)) = subsets.get(rank).filter(|_| subsets[0].0 > 1e-60).filter(|last| last.0.is_finite()) else {
         return [false; 2];
     };
     let (optimum, cutoff) = (subsets[0].0, last * (1.0 + 1e-9));
-    let (mut proved, mut scratch) = (0.0, Scratch::default());
-    let finding = bound(&Position { cutoff, ..at }, &mut proved, &mut scratch);
-    assert_ne!(finding, Finding::Pruned, "{name}");
+    let (mut proved, mut space) = (0.0, Workspace::default());
+    let outcome = bound(&Subproblem { cutoff, ..at }, &mut proved, &mut space);
+    assert_ne!(outcome, Outcome::Pruned, "{name}");
     assert!(proved <= optimum * (1.0 + 1e-10), "{name}: proved {proved}, optimum {optimum}");
     for (_, slots) in &subsets[..=rank] {
-        assert!(scratch.verdicts.include.iter().all(|slot| slots.contains(slot)), "{name}: wrongly included");
-        assert!(!scratch.verdicts.exclude.iter().any(|slot| slots.contains(slot)), "{name}: wrongly excluded");
+        assert!(space.fixings.include.iter().all(|slot| slots.contains(slot)), "{name}: wrongly included");
+        assert!(!space.fixings.exclude.iter().any(|slot| slots.contains(slot)), "{name}: wrongly excluded");
     }
-    let decided = scratch.verdicts.finding() == Finding::Decided;
-    scratch.verdicts.clear();
-    let finding = bound(&Position { cutoff: 0.2 * optimum, ..at }, &mut proved, &mut scratch);
-    [decided, finding == Finding::Pruned || scratch.verdicts.exclude.len() == at.candidates.len()]
+    let decided = space.fixings.outcome() == Outcome::Fixed;
+    space.fixings.clear();
+    let outcome = bound(&Subproblem { cutoff: 0.2 * optimum, ..at }, &mut proved, &mut space);
+    [decided, outcome == Outcome::Pruned || space.fixings.exclude.len() == at.candidates.len()]
 }
 
-fn check(criteria: &[Criterion], scope: Scope, bound: Bound<'_>) {
+fn check(criteria: &[Criterion], scope: Scope, bound: Consult<'_>) {
     let sets = InstructionSet::available();
     let (mut decided, mut pruned) = (0, 0);
     for seed in 0..NODES {
@@ -99,9 +105,17 @@ fn check(criteria: &[Criterion], scope: Scope, bound: Bound<'_>) {
         sensors.truncate(random.random_range(n + 1..=model.ny()));
         let fixed = if scope == Scope::OnePlaceOpen { n - 1 } else { random.random_range(0..n) };
         let (included, candidates) = sensors.split_at(fixed);
+        let (size, count, mut cells) = (candidates.len(), n - fixed, Cells::default());
+        cells.load(&[crate::Cell { size, count }], None);
+        if scope == Scope::Cells && count > 1 && size > count + 1 {
+            let first = random.random_range(1..count);
+            let first = crate::Cell { size: first + random.random_range(1..size - count), count: first };
+            cells.load(&[first, crate::Cell { size: size - first.size, count: count - first.count }], None);
+        }
         let own_frame = Frame::new(problem.design(), &sensors);
         for frame in own_frame.iter().chain(problem.frame().map(AsRef::as_ref)) {
-            let at = Position { problem: &problem, frame, included, candidates, cutoff: f64::INFINITY };
+            let at =
+                Subproblem { problem: &problem, frame, included, candidates, cells: &cells, cutoff: f64::INFINITY };
             let outcome = check_node(at, random.random_range(0..2), bound, &format!("seed {seed}"));
             (decided, pruned) = (decided + u64::from(outcome[0]), pruned + u64::from(outcome[1]));
         }
@@ -110,57 +124,89 @@ fn check(criteria: &[Criterion], scope: Scope, bound: Bound<'_>) {
     assert!(decided > NODES / 10 && pruned > NODES / 10, "decided {decided} and pruned {pruned}");
 }
 
-fn sweep_downward(
-    downward: &mut Downward,
-    at: &Position<'_>,
-    square: &Square,
-    proved: &mut f64,
-    scratch: &mut Scratch,
-) -> Finding {
-    // The first sweep only factorises.
-    match downward.sweep(at, square, proved, scratch) {
-        Finding::Decided => downward.sweep(at, square, proved, scratch),
-        finding => finding,
+const NO_BOUND: Strategy = Strategy {
+    upward: Upward::None,
+    downward: false,
+    relaxation: false,
+    rank: false,
+    cells: false,
+    last_choice: false,
+};
+
+fn consult<B: Bound>(strategy: Strategy, at: &Subproblem<'_>, bound: &mut f64, space: &mut Workspace) -> Outcome {
+    let (mut state, mut context) = (B::default(), Context { strategy, bound, space, stop: &|| false });
+    loop {
+        match state.tighten(at, &mut context) {
+            // It has only factorised.
+            Outcome::Fixed if context.space.fixings.outcome() == Outcome::Open => {}
+            outcome => return outcome,
+        }
     }
 }
 
-fn relax(at: &Position<'_>, proved: &mut f64, scratch: &mut Scratch) -> Finding {
-    Relaxation::default().tighten(at, &Square::default(), None, proved, scratch, &|| false)
+fn relax(at: &Subproblem<'_>, proved: &mut f64, space: &mut Workspace) -> Outcome {
+    consult::<relaxation::Relaxation>(Strategy { relaxation: true, ..NO_BOUND }, at, proved, space)
 }
 
-fn relax_with_rank(at: &Position<'_>, proved: &mut f64, scratch: &mut Scratch) -> Finding {
-    Relaxation::default().tighten(at, &Square::default(), Some(&mut Rank::default()), proved, scratch, &|| false)
+fn relax_with_rank(at: &Subproblem<'_>, proved: &mut f64, space: &mut Workspace) -> Outcome {
+    consult::<relaxation::Relaxation>(Strategy { relaxation: true, rank: true, ..NO_BOUND }, at, proved, space)
+}
+
+fn newton(at: &Subproblem<'_>, proved: &mut f64, space: &mut Workspace) -> Outcome {
+    consult::<Newton>(Strategy { cells: true, ..NO_BOUND }, at, proved, space)
 }
 
 #[test]
 fn the_downward_bound_holds() {
-    check(&BOTH, Scope::AnyNode, &|at, proved, scratch| {
-        sweep_downward(&mut Downward::default(), at, &Square::default(), proved, scratch)
-    });
+    let strategy = Strategy { downward: true, ..NO_BOUND };
+    check(&BOTH, Scope::AnyNode, &|at, proved, space| consult::<downward::Downward>(strategy, at, proved, space));
 }
 
 #[test]
 fn the_inertia_bound_holds() {
-    check(&BOTH, Scope::AnyNode, &|at, _, scratch| Inertia::default().sweep(at, scratch));
+    let strategy = Strategy { upward: Upward::Inertia, ..NO_BOUND };
+    check(&BOTH, Scope::AnyNode, &|at, proved, space| consult::<inertia::Inertia>(strategy, at, proved, space));
 }
 
 #[test]
 fn the_square_bound_holds_alone_and_with_the_downward_bound() {
-    check(&[Criterion::Average], Scope::NoSpareSensor, &|at, proved, scratch| {
-        let (mut square, mut downward) = (Square::default(), Downward::default());
-        square.start(at, scratch);
-        if at.candidates.len() % 2 == 0
-            && sweep_downward(&mut downward, at, &square, proved, scratch) == Finding::Pruned
-        {
-            return Finding::Pruned;
-        }
-        square.sweep(at, &downward.tableau, scratch)
+    check(&[Criterion::Average], Scope::NoSpareSensor, &|at, proved, space| {
+        let strategy = Strategy { upward: Upward::Square, downward: at.candidates.len() % 2 == 0, ..NO_BOUND };
+        consult::<downward::Downward>(strategy, at, proved, space)
     });
 }
 
 #[test]
 fn the_last_choice_sweep_holds() {
-    check(&[Criterion::Average], Scope::OnePlaceOpen, &|at, _, scratch| sweep_last_choice(at, scratch));
+    let strategy = Strategy { last_choice: true, ..NO_BOUND };
+    check(&[Criterion::Average], Scope::OnePlaceOpen, &|at, proved, space| {
+        consult::<last_choice::LastChoice>(strategy, at, proved, space)
+    });
+}
+
+#[test]
+fn the_newton_bound_holds_on_cells_and_with_groups_and_a_budget() {
+    for scope in [Scope::AnyNode, Scope::Cells, Scope::Constrained] {
+        check(&BOTH, scope, &newton);
+    }
+}
+
+/// Two unit sensors on each of three inputs share four places equally, which ties all the eigenvalues.
+#[test]
+fn the_newton_bound_reaches_a_relaxed_optimum_of_tied_eigenvalues() {
+    let gains = ndarray::Array2::from_shape_fn((6, 3), |(i, j)| f64::from(i % 3 == j));
+    let model =
+        Model::builder().gy(gains).f(ndarray::Array2::zeros((6, 1))).juu(ndarray::Array2::eye(3)).wd(1.0).wn(1.0);
+    let model = model.build().unwrap();
+    let objective = Objective::new(&model, Criterion::Worst, Uncertainty::Ball).unwrap();
+    let rules = Rules::new(&model, &Constraints::new()).unwrap();
+    let problem = Problem::new(&objective, &rules, 4, Method::Auto, InstructionSet::default(), None);
+    let relaxed = 0.75 * problem.design().value(&[0, 1, 2, 3], problem.measure());
+    let (mut cells, candidates) = (Cells::default(), &[0, 1, 2, 3, 4, 5]);
+    cells.load(&[crate::Cell { size: 6, count: 4 }], None);
+    let (frame, cutoff) = (problem.frame().unwrap(), relaxed * (1.0 - 1e-7));
+    let at = Subproblem { problem: &problem, frame, included: &[], candidates, cells: &cells, cutoff };
+    assert_eq!(newton(&at, &mut 0.0, &mut Workspace::default()), Outcome::Pruned);
 }
 
 #[test]
@@ -176,14 +222,14 @@ fn the_relaxation_holds_with_groups_and_a_budget() {
 #[test]
 fn the_rank_bound_holds_and_adds_to_the_relaxation() {
     let (higher, more_decided) = (Cell::new(0), Cell::new(0));
-    let count_verdicts = |scratch: &Scratch| scratch.verdicts.include.len() + scratch.verdicts.exclude.len();
-    check(&[Criterion::Average], Scope::AnyNode, &|at, proved, scratch| {
-        let (mut plain, mut plain_scratch) = (*proved, Scratch::default());
-        relax(at, &mut plain, &mut plain_scratch);
-        let finding = relax_with_rank(at, proved, scratch);
+    let count_fixings = |space: &Workspace| space.fixings.include.len() + space.fixings.exclude.len();
+    check(&[Criterion::Average], Scope::AnyNode, &|at, proved, space| {
+        let (mut plain, mut plain_space) = (*proved, Workspace::default());
+        relax(at, &mut plain, &mut plain_space);
+        let outcome = relax_with_rank(at, proved, space);
         higher.set(higher.get() + u64::from(*proved > 1.01 * plain));
-        more_decided.set(more_decided.get() + u64::from(count_verdicts(scratch) > count_verdicts(&plain_scratch)));
-        finding
+        more_decided.set(more_decided.get() + u64::from(count_fixings(space) > count_fixings(&plain_space)));
+        outcome
     });
     assert!(higher.get() > NODES / 20 && more_decided.get() > NODES / 20, "{higher:?} and {more_decided:?}");
 }

@@ -4,7 +4,7 @@
 //! kind to take, cheapest first. That tree is far smaller than the tree of subsets.
 
 use super::{Choice, Rules};
-use crate::bounds::{Finding, Verdicts};
+use crate::bounds::{Fixings, Outcome};
 
 /// About a tenth of a second.
 const MOST_WORK: usize = 20_000_000;
@@ -27,7 +27,7 @@ impl Rules {
         let mut open = vec![(root.included, root.candidates)];
         // Dearest first, so that the cheapest is popped.
         open[0].1.sort_by(|&a, &b| self.price(&[b]).total_cmp(&self.price(&[a])));
-        let (mut verdicts, mut prices, mut work) = (Verdicts::default(), Vec::new(), 0);
+        let (mut fixings, mut prices, mut work) = (Fixings::default(), Vec::new(), 0);
         while let Some((mut included, mut candidates)) = open.pop() {
             work += (included.len() + candidates.len()) * (self.groups.len() + 1);
             if work > MOST_WORK {
@@ -43,16 +43,16 @@ impl Rules {
             if places == 0 {
                 continue;
             }
-            verdicts.clear();
+            fixings.clear();
             match self.propagate(
                 &Choice { included: &included, candidates: &candidates, places },
-                &mut verdicts,
+                &mut fixings,
                 &mut prices,
             ) {
-                Finding::Pruned => continue,
-                Finding::Decided => {
-                    included.extend(verdicts.include.iter().map(|&slot| candidates[slot]));
-                    verdicts.include.iter().chain(&verdicts.exclude).for_each(|&slot| candidates[slot] = usize::MAX);
+                Outcome::Pruned => continue,
+                Outcome::Fixed => {
+                    included.extend(fixings.include.iter().map(|&slot| candidates[slot]));
+                    fixings.include.iter().chain(&fixings.exclude).for_each(|&slot| candidates[slot] = usize::MAX);
                     candidates.retain(|&sensor| sensor != usize::MAX);
                 }
                 _ => {

@@ -1,7 +1,7 @@
 //! What the constraints alone say about a node.
 
 use super::{GroupRule, Rules};
-use crate::bounds::{Finding, Verdicts};
+use crate::bounds::{Fixings, Outcome};
 
 /// A node with `places` open places, no more than its candidates and at least one.
 pub(crate) struct Choice<'a> {
@@ -12,15 +12,15 @@ pub(crate) struct Choice<'a> {
 
 impl Rules {
     /// Prunes a node that cannot meet the constraints, or decides the candidates that they force.
-    pub(crate) fn propagate(&self, choice: &Choice<'_>, verdicts: &mut Verdicts, prices: &mut Vec<f64>) -> Finding {
+    pub(crate) fn propagate(&self, choice: &Choice<'_>, fixings: &mut Fixings, prices: &mut Vec<f64>) -> Outcome {
         // Over the groups that share no member: the places that they need, and the most they can take.
         let (mut needed, mut capacity) = (0, choice.candidates.len());
         for group in &self.groups {
-            let Some((available, least, most)) = group.remaining(choice) else { return Finding::Pruned };
+            let Some((available, least, most)) = group.remaining(choice) else { return Outcome::Pruned };
             let others = choice.candidates.len() - available;
             let (least, most) = (least.max(choice.places.saturating_sub(others)), most.min(choice.places));
             if least > most {
-                return Finding::Pruned;
+                return Outcome::Pruned;
             }
             for (slot, &sensor) in choice.candidates.iter().enumerate() {
                 let (none, all) = if group.holds[sensor] {
@@ -29,13 +29,13 @@ impl Rules {
                     (least == choice.places, choice.places - most == others)
                 };
                 if none {
-                    verdicts.exclude.push(slot);
+                    fixings.exclude.push(slot);
                 } else if all {
-                    verdicts.include.push(slot);
+                    fixings.include.push(slot);
                 }
             }
-            if verdicts.finding() == Finding::Decided {
-                return Finding::Decided;
+            if fixings.outcome() == Outcome::Fixed {
+                return Outcome::Fixed;
             }
             if group.disjoint {
                 needed += least;
@@ -43,12 +43,12 @@ impl Rules {
             }
         }
         if needed > choice.places || capacity < choice.places {
-            return Finding::Pruned;
+            return Outcome::Pruned;
         }
-        if self.budget.is_finite() { self.propagate_budget(choice, verdicts, prices) } else { Finding::Open }
+        if self.budget.is_finite() { self.propagate_budget(choice, fixings, prices) } else { Outcome::Open }
     }
 
-    fn propagate_budget(&self, choice: &Choice<'_>, verdicts: &mut Verdicts, prices: &mut Vec<f64>) -> Finding {
+    fn propagate_budget(&self, choice: &Choice<'_>, fixings: &mut Fixings, prices: &mut Vec<f64>) -> Outcome {
         prices.clear();
         prices.extend(choice.candidates.iter().map(|&sensor| self.prices[sensor]));
         let (cheaper, &mut last_in, dearer) = prices.select_nth_unstable_by(choice.places - 1, f64::total_cmp);
@@ -56,16 +56,16 @@ impl Rules {
         // A little loose, since `allows` adds the same prices in another order.
         let spare = self.budget * (1.0 + 1e-12) - self.price(choice.included) - cheaper.iter().sum::<f64>() - last_in;
         if spare < 0.0 {
-            return Finding::Pruned;
+            return Outcome::Pruned;
         }
         for (slot, &sensor) in choice.candidates.iter().enumerate() {
             if self.prices[sensor] - last_in > spare {
-                verdicts.exclude.push(slot);
+                fixings.exclude.push(slot);
             } else if first_out - self.prices[sensor] > spare {
-                verdicts.include.push(slot);
+                fixings.include.push(slot);
             }
         }
-        verdicts.finding()
+        fixings.outcome()
     }
 }
 

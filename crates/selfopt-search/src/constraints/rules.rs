@@ -77,7 +77,7 @@ impl Rules {
             (0..ny).filter(|i| !listed(&self.required, i) && !listed(&self.excluded, i)).collect();
         let fits = (self.required.len()..=self.required.len() + candidates.len()).contains(&n);
         let consistent = !self.required.iter().any(|i| listed(&self.excluded, i));
-        (fits && consistent).then(|| Subtree { included: self.required.clone(), candidates, bound: 0.0 })
+        (fits && consistent).then(|| Subtree::new(self.required.clone(), candidates, 0.0))
     }
 
     /// Whether there are group counts or a budget.

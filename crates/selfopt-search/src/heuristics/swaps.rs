@@ -8,9 +8,9 @@ use super::choose_greedily;
 use crate::algebra::{Factoriser, Frame, LANES, Largest, Line, Recipe, Tableau, vectorised};
 use crate::{Incumbents, Judge, Problem, Subtree};
 
-/// For the largest eigenvalue, swaps lower the trace of `(X^-1 - shift)^-1`, with the shift this
-/// share of the way to its pole.
-const SHIFT_SHARE: f64 = 0.8;
+/// For the largest eigenvalue, swaps lower the trace of `(X^-1 - shift)^-1`, with the shift these shares of the
+/// way to its pole. A low one sees all the tied eigenvalues, and a high one the largest alone.
+const SHIFT_SHARES: [f64; 5] = [0.8, 0.95, 0.99, 0.998, 0.9996];
 
 /// Finds incumbents over the whole tree.
 pub struct LocalSearch<'a> {
@@ -27,6 +27,7 @@ pub struct LocalSearch<'a> {
     taken: Vec<Line>,
     barred: Vec<Line>,
     random: ChaCha8Rng,
+    work: u64,
 }
 
 impl<'a> LocalSearch<'a> {
@@ -44,6 +45,7 @@ impl<'a> LocalSearch<'a> {
             taken: Vec::new(),
             barred: Vec::new(),
             random: ChaCha8Rng::seed_from_u64(seed),
+            work: 0,
         })
     }
 
@@ -67,20 +69,33 @@ impl<'a> LocalSearch<'a> {
             self.descend(0.0, stop);
         }
         let mut value = self.offer();
-        while self.problem.measure() == Measure::LargestEigenvalue
-            && value > 0.0
-            && self.descend(SHIFT_SHARE / value, stop)
-        {
-            let improved = self.offer();
-            if improved >= value {
+        if self.problem.measure() == Measure::Trace {
+            return;
+        }
+        let mut idle_stages = 0;
+        for share in SHIFT_SHARES {
+            idle_stages += 1;
+            while value > 0.0 && self.descend(share / value, stop) {
+                let before = std::mem::replace(&mut value, self.offer());
+                if value >= before {
+                    break;
+                }
+                idle_stages = 0;
+            }
+            // The next stage can gain only a little of what this one blurs.
+            if idle_stages == 2 || value * (1.0 - 0.3 * (1.0 - share)) > self.incumbents.entry() {
                 break;
             }
-            value = improved;
         }
     }
 
+    /// The arithmetic done so far, roughly in nanoseconds.
+    pub(crate) fn work(&self) -> u64 {
+        self.work + self.factoriser.work
+    }
+
     /// Replaces a few sensors of the best subset at random, and improves that.
-    pub fn shake(&mut self, stop: &dyn Fn() -> bool) {
+    pub fn perturb(&mut self, stop: &dyn Fn() -> bool) {
         let Some((_, mut subset)) = self.incumbents.best() else { return };
         let candidates = &self.root.candidates;
         for _ in 0..self.random.random_range(2..=2 + self.problem.n.min(30) / 2) {
@@ -102,6 +117,7 @@ impl<'a> LocalSearch<'a> {
 
     fn offer(&mut self) -> f64 {
         let subset: Vec<usize> = self.subset().collect();
+        self.work += (8000 + 8 * subset.len() * self.frame.width.pow(2)) as u64;
         self.judge.offer(subset)
     }
 
@@ -133,8 +149,10 @@ impl<'a> LocalSearch<'a> {
                 break;
             }
             unswapped += 1;
+            self.work += (200 + self.root.candidates.len() * self.frame.width) as u64;
             let leaving = self.chosen[turn % places];
             if let Some(entering) = self.best_swap(leaving) {
+                self.work += (self.root.candidates.len() * self.frame.width) as u64;
                 self.chosen[turn % places] = entering;
                 for (slot, weight) in [(entering, 1.0), (leaving, 0.0)] {
                     self.tableau.reweight(self.problem.set, slot, 2.0 * weight - 1.0);

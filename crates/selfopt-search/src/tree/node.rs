@@ -3,111 +3,127 @@
 use std::sync::Arc;
 
 use crate::algebra::{Compaction, Frame};
-use crate::bounds::{Downward, Inertia, Position, Rank, Relaxation, Scratch, Square, Verdicts};
-use crate::{Problem, Subtree};
+use crate::bounds::{Bound, Bounds, Fixings, Workspace};
+use crate::cells::Cells;
+use crate::{Cell, Plan, Problem, Subtree};
 
 /// Past this many numbers in a tableau, a child takes its parent's instead of a copy. The parent
 /// factorises again later, and memory does not grow with the depth of the tree.
 const LARGEST_COPY: usize = 1 << 14;
 
-pub(super) struct Node {
+pub(crate) struct Node {
     pub included: Vec<usize>,
     pub candidates: Vec<usize>,
+    pub cells: Cells,
     /// No subset here that is under the cutoff measures less.
     pub bound: f64,
     pub frame: Arc<Frame>,
     /// The branch taken, applied when the search next comes to this node.
-    pub pending: Verdicts,
-    pub downward: Downward,
-    pub inertia: Inertia,
-    pub square: Square,
-    pub relaxation: Relaxation,
-    pub rank: Rank,
+    pub pending: Fixings,
+    pub bounds: Bounds,
     holds_large_buffers: bool,
 }
 
-/// The node as a [`Position`], borrowing only the fields that no bound changes.
-macro_rules! position {
+/// The node as a [`Subproblem`](crate::bounds::Subproblem), borrowing only the fields that no bound changes.
+macro_rules! subproblem {
     ($node:expr, $problem:expr, $cutoff:expr) => {
-        $crate::bounds::Position {
+        $crate::bounds::Subproblem {
             problem: $problem,
             frame: &$node.frame,
             included: &$node.included,
             candidates: &$node.candidates,
+            cells: &$node.cells,
             cutoff: $cutoff,
         }
     };
 }
-pub(super) use position;
+pub(crate) use subproblem;
 
 impl Node {
     pub fn new(frame: Arc<Frame>) -> Self {
-        Self {
-            included: Vec::new(),
-            candidates: Vec::new(),
-            bound: 0.0,
-            frame,
-            pending: Verdicts::default(),
-            downward: Downward::default(),
-            inertia: Inertia::default(),
-            square: Square::default(),
-            relaxation: Relaxation::default(),
-            rank: Rank::default(),
-            holds_large_buffers: false,
-        }
+        let (included, candidates, cells, pending, bounds) = Default::default();
+        Self { included, candidates, cells, bound: 0.0, frame, pending, bounds, holds_large_buffers: false }
     }
 
-    pub fn load(&mut self, subtree: Subtree, frame: &Arc<Frame>) {
-        Subtree { included: self.included, candidates: self.candidates, bound: self.bound } = subtree;
+    /// False if the subtree has no subset of size `n`.
+    pub fn load(&mut self, subtree: &Subtree, n: usize, frame: &Arc<Frame>) -> bool {
+        let size = subtree.candidates.len();
+        let Some(count) = n.checked_sub(subtree.included.len()).filter(|&count| count <= size) else { return false };
+        self.included.clone_from(&subtree.included);
+        self.candidates.clone_from(&subtree.candidates);
+        let whole = [Cell { size, count }];
+        self.cells.load(if subtree.cells.is_empty() { &whole } else { &subtree.cells }, subtree.shift);
+        (self.bound, self.frame) = (subtree.bound, frame.clone());
         self.pending.clear();
-        self.set_frame(frame.clone());
-        self.inertia.invalidate();
-        self.square.invalidate();
-        self.relaxation.forget();
+        self.bounds.reset();
+        if !subtree.weights.is_empty() {
+            self.bounds
+                .newton
+                .resume(size, subtree.weights.iter().map(|&(slot, weight)| (slot as usize, weight.into())));
+        }
+        true
     }
 
-    pub fn set_frame(&mut self, frame: Arc<Frame>) {
-        self.frame = frame;
-        self.invalidate_tableaus();
+    /// The slot's weight in whichever relaxation has weights for the node.
+    pub fn weight(&self, slot: usize) -> Option<f64> {
+        let relaxation = &self.bounds.relaxation;
+        relaxation.is_current().then(|| relaxation.weight(slot)).or(self.bounds.newton.weights().get(slot).copied())
     }
 
-    pub fn invalidate_tableaus(&mut self) {
-        self.downward.tableau.invalidate();
-        self.relaxation.tableau.invalidate();
-        self.rank.tableau.invalidate();
+    pub fn set_frame(&mut self, frame: Frame) {
+        self.frame = Arc::new(frame);
+        self.bounds.reframe();
     }
 
-    pub fn to_subtree(&self) -> Subtree {
-        let mut candidates = self.candidates.clone();
-        let included =
-            self.included.iter().copied().chain(self.pending.include.iter().map(|&slot| candidates[slot])).collect();
-        self.pending.include.iter().chain(&self.pending.exclude).for_each(|&slot| candidates[slot] = usize::MAX);
-        candidates.retain(|&sensor| sensor != usize::MAX);
-        Subtree { included, candidates, bound: self.bound }
+    /// `None` if the pending branch leaves no subset.
+    pub fn to_subtree(&self, plan: Plan) -> Option<Subtree> {
+        let mut cells = self.cells.clone();
+        if !cells.fix(&self.pending) {
+            return None;
+        }
+        // Sorts by cell: each cell's candidates go to the next free positions of its run.
+        let mut next =
+            Vec::from_iter(cells.cells.iter().scan(0, |end, cell| Some(std::mem::replace(end, *end + cell.size))));
+        let mut candidates = vec![0; cells.cells.iter().map(|cell| cell.size).sum()];
+        let (weights, mut weighted) = (self.bounds.newton.weights(), Vec::new());
+        for (slot, &sensor) in self.candidates.iter().enumerate() {
+            if !self.pending.include.contains(&slot) && !self.pending.exclude.contains(&slot) {
+                let position = &mut next[cells.of(slot)];
+                candidates[*position] = sensor;
+                weighted.extend(
+                    weights.get(slot).filter(|&&weight| weight > 0.0).map(|&weight| (*position as u32, weight as f32)),
+                );
+                *position += 1;
+            }
+        }
+        cells.cells.retain(|cell| cell.size > 0 && !self.cells.is_single());
+        Some(Subtree {
+            included: self
+                .included
+                .iter()
+                .chain(self.pending.include.iter().map(|&slot| &self.candidates[slot]))
+                .copied()
+                .collect(),
+            weights: weighted,
+            candidates,
+            cells: cells.cells,
+            shift: cells.shift,
+            bound: self.bound,
+            plan: Some(plan),
+        })
     }
 
     pub fn inherit(&mut self, parent: &mut Self) {
         self.included.clone_from(&parent.included);
         self.candidates.clone_from(&parent.candidates);
+        self.cells.copy_from(&parent.cells);
         self.bound = parent.bound;
         if !Arc::ptr_eq(&self.frame, &parent.frame) {
             self.frame = parent.frame.clone();
         }
-        self.relaxation.copy_weights_from(&parent.relaxation);
+        self.pending.clear();
         self.holds_large_buffers = parent.candidates.len() * parent.frame.width > LARGEST_COPY;
-        if self.holds_large_buffers {
-            self.downward = std::mem::take(&mut parent.downward);
-            self.inertia = std::mem::take(&mut parent.inertia);
-            self.square = std::mem::take(&mut parent.square);
-            self.relaxation.tableau = std::mem::take(&mut parent.relaxation.tableau);
-            self.rank = std::mem::take(&mut parent.rank);
-        } else {
-            self.downward.copy_from(&parent.downward);
-            self.inertia.copy_from(&parent.inertia);
-            self.square.copy_from(&parent.square);
-            self.relaxation.tableau.copy_from(&parent.relaxation.tableau);
-            self.rank.tableau.copy_from(&parent.rank.tableau);
-        }
+        self.bounds.inherit(&mut parent.bounds, self.holds_large_buffers);
     }
 
     pub fn release_large_buffers(&mut self) {
@@ -116,55 +132,35 @@ impl Node {
         }
     }
 
-    /// A quick test of the one subset that `verdicts` leave, to spare its exact evaluation. That
-    /// subset is the included ones if `by_inclusion`, and otherwise all but the excluded.
-    pub fn leaf_may_pass(
-        &mut self,
-        problem: &Problem<'_>,
-        cutoff: f64,
-        verdicts: &Verdicts,
-        by_inclusion: bool,
-        scratch: &mut Scratch,
-    ) -> bool {
-        let is_in = |slot: usize| {
-            if by_inclusion { verdicts.include.contains(&slot) } else { !verdicts.exclude.contains(&slot) }
-        };
-        self.included.extend((0..self.candidates.len()).filter(|&slot| is_in(slot)).map(|slot| self.candidates[slot]));
+    /// Turns the node into the one subset that `fixings` leave: the included ones if `by_inclusion`, and
+    /// otherwise all but the excluded.
+    pub fn become_leaf(&mut self, fixings: &Fixings, by_inclusion: bool) {
+        if by_inclusion {
+            self.included.extend(fixings.include.iter().map(|&slot| self.candidates[slot]));
+        } else {
+            fixings.exclude.iter().for_each(|&slot| self.candidates[slot] = usize::MAX);
+            self.included.extend(self.candidates.iter().filter(|&&sensor| sensor != usize::MAX));
+        }
         self.candidates.clear();
-        crate::bounds::leaf_may_pass(&position!(self, problem, cutoff), scratch)
     }
 
-    /// Carries out `verdicts`, which leave a real choice. False if that turns out to prune the node.
+    /// Carries out `fixings`, which leave a real choice and which the cells have booked. False if that prunes the node.
     pub fn apply(
         &mut self,
-        verdicts: &Verdicts,
+        fixings: &Fixings,
         problem: &Problem<'_>,
         cutoff: f64,
         compaction: &mut Compaction,
-        scratch: &mut Scratch,
+        space: &mut Workspace,
     ) -> bool {
-        let at: Position<'_> = position!(self, problem, cutoff);
-        if !self.downward.exclude(&at, &verdicts.exclude, self.square.settled()) {
+        if !self.bounds.fix(&subproblem!(self, problem, cutoff), fixings, space) {
             return false;
         }
-        self.relaxation.decide(&at, &verdicts.include, &verdicts.exclude);
-        for &slot in &verdicts.include {
-            self.inertia.include(problem.set, slot, &mut scratch.numbers);
-            self.rank.include(problem.set, slot);
-            if self.square.include(problem.set, slot, cutoff, scratch) {
-                self.downward.tableau.drop_target(problem.set, &scratch.reflector);
-                self.relaxation.tableau.drop_target(problem.set, &scratch.reflector);
-            }
-        }
-        self.included.extend(verdicts.include.iter().map(|&slot| self.candidates[slot]));
-        compaction.plan(self.candidates.len(), [&verdicts.include, &verdicts.exclude]);
-        compaction.moves.iter().for_each(|&(from, to)| self.candidates[to] = self.candidates[from]);
-        self.candidates.truncate(compaction.survivors);
-        self.downward.tableau.compact(compaction);
-        self.inertia.compact(compaction);
-        self.square.compact(compaction);
-        self.relaxation.compact(compaction);
-        self.rank.compact(compaction);
+        self.included.extend(fixings.include.iter().map(|&slot| self.candidates[slot]));
+        compaction.plan(self.candidates.len(), [&fixings.include, &fixings.exclude]);
+        compaction.apply(&mut self.candidates);
+        self.cells.compact(compaction);
+        self.bounds.compact(compaction);
         true
     }
 }

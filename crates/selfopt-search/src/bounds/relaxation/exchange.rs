@@ -2,7 +2,7 @@
 
 use super::{COEFFICIENTS, PENALTY, Relaxation, WEIGHT};
 use crate::algebra::{LANES, Largest, Tableau, vectorised};
-use crate::bounds::Position;
+use crate::bounds::Subproblem;
 
 /// Weight is never taken so far that a leverage passes this, which keeps `A` well conditioned.
 const MOST_LEVERAGE: f64 = 1e6;
@@ -54,7 +54,7 @@ impl Path {
 impl Relaxation {
     /// For any level, the `k` largest scores add up to no more than `k level` plus the excesses over
     /// it. The mean score of the fractional candidates is close to the best level.
-    pub(super) fn scan(&mut self, at: &Position<'_>) -> Scan {
+    pub(super) fn scan(&mut self, at: &Subproblem<'_>) -> Scan {
         let (slots, value) = (at.candidates.len(), self.tableau.value());
         let promised = self.penalties.price(at.problem.set, &mut self.weights, value);
         vectorised!(at.problem.set, |v| {
@@ -85,7 +85,7 @@ impl Relaxation {
     }
 
     /// Moves weight to `receiver` from the donor that promises most. False if none promises anything.
-    pub(super) fn exchange(&mut self, at: &Position<'_>, receiver: usize) -> bool {
+    pub(super) fn exchange(&mut self, at: &Subproblem<'_>, receiver: usize) -> bool {
         let (slots, room, value) = (at.candidates.len(), 1.0 - self.weight(receiver), self.tableau.value());
         let (leverage, score) = (self.tableau.leverage(receiver), self.tableau.score(receiver));
         let net_score = score - self.weights.get(receiver, PENALTY);
@@ -145,7 +145,7 @@ impl Relaxation {
     }
 
     /// Takes all weight off `slot`, first giving it to the candidate most like it if `A` depends on it.
-    pub(super) fn replace(&mut self, at: &Position<'_>, slot: usize, leaving: &[usize]) {
+    pub(super) fn replace(&mut self, at: &Subproblem<'_>, slot: usize, leaving: &[usize]) {
         let weight = self.weight(slot);
         if self.tableau.is_current() && weight * self.tableau.leverage(slot) > RELIED_ON {
             let (stand_in, likeness) = vectorised!(at.problem.set, |v| {
@@ -171,7 +171,7 @@ impl Relaxation {
     }
 
     /// One step towards weights that add up to the open places. False if there is none to take.
-    pub(super) fn rebalance(&mut self, at: &Position<'_>) -> bool {
+    pub(super) fn rebalance(&mut self, at: &Subproblem<'_>) -> bool {
         let missing = at.open_places() as f64 - self.total;
         if missing.abs() < 1e-9 {
             return false;

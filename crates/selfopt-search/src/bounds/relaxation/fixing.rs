@@ -2,9 +2,9 @@
 
 use selfopt_loss::kernel::Measure;
 
-use super::{PENALTY, Rank, Relaxation, Standing, WEIGHT};
+use super::{PENALTY, Relaxation, Standing, WEIGHT};
 use crate::algebra::{Largest, Tableau, vectorised};
-use crate::bounds::{Finding, MARGIN, NEAR_TIE, Position, Scratch, Square};
+use crate::bounds::{MARGIN, NEAR_TIE, Outcome, Subproblem, Workspace};
 
 /// Where the scores, net of penalties, part into the `k` best and the rest.
 #[derive(Debug, Clone, Copy)]
@@ -17,41 +17,40 @@ pub(super) struct Cut {
 
 impl Relaxation {
     /// Prunes the node, or decides what candidates it can, with the weights as they are.
-    pub(super) fn conclude(
-        &mut self,
-        at: &Position<'_>,
-        square: &Square,
-        rank: Option<&mut Rank>,
-        bound: &mut f64,
-        scratch: &mut Scratch,
-    ) -> Finding {
+    pub(super) fn conclude(&mut self, at: &Subproblem<'_>, bound: &mut f64, space: &mut Workspace) -> Outcome {
         self.disturbed = false;
-        let standing = self.standing(at, square);
-        let Some(cut) = self.cut(at, standing, scratch) else { return Finding::Open };
-        let proved =
-            square.settled() + standing.numerator / (cut.denominator + standing.shifted) * (1.0 - 2.0 * MARGIN);
+        let standing = self.standing(at);
+        let Some(cut) = self.cut(at, standing, space) else { return Outcome::Open };
+        let proved = standing.numerator / (cut.denominator + standing.shifted) * (1.0 - 2.0 * MARGIN);
         if proved.is_finite() {
             *bound = bound.max(proved);
         }
-        if self.weigh(at, standing, cut, scratch) == Finding::Pruned
-            || rank.is_some_and(|rank| rank.sweep(at, self, cut, bound, scratch) == Finding::Pruned)
+        if self.weigh(at, standing, cut, space) == Outcome::Pruned
+            || (self.keeps_spread && self.sweep_rank(at, cut, bound, space) == Outcome::Pruned)
         {
-            return Finding::Pruned;
+            return Outcome::Pruned;
         }
         vectorised!(at.problem.set, |_v| {
-            scratch.if_included.list_fatal(at.candidates.len(), &mut scratch.verdicts.exclude);
-            scratch.if_excluded.list_fatal(at.candidates.len(), &mut scratch.verdicts.include);
+            space.if_included.list_past_cutoff(at.candidates.len(), &mut space.fixings.exclude);
+            space.if_excluded.list_past_cutoff(at.candidates.len(), &mut space.fixings.include);
         });
-        let finding = scratch.verdicts.finding();
+        let outcome = space.fixings.outcome();
         let may_be_tie = proved > at.cutoff * (1.0 - NEAR_TIE.min(10.0 * self.tableau.condition() * at.frame.ridge));
-        if finding == Finding::Open && may_be_tie && at.frame_is_inherited() { Finding::NeedsFrame } else { finding }
+        if outcome == Outcome::Open && may_be_tie && at.frame_is_inherited() { Outcome::NeedsFrame } else { outcome }
+    }
+
+    fn sweep_rank(&mut self, at: &Subproblem<'_>, cut: Cut, bound: &mut f64, space: &mut Workspace) -> Outcome {
+        let mut rank = std::mem::take(&mut self.rank);
+        let outcome = rank.sweep(at, self, cut, bound, space);
+        self.rank = rank;
+        outcome
     }
 
     /// `None` if the scores are not numbers.
-    fn cut(&mut self, at: &Position<'_>, standing: Standing, scratch: &mut Scratch) -> Option<Cut> {
+    fn cut(&mut self, at: &Subproblem<'_>, standing: Standing, space: &mut Workspace) -> Option<Cut> {
         let promised = self.penalties.price(at.problem.set, &mut self.weights, standing.value);
         let (slots, places) = (at.candidates.len(), at.open_places());
-        let scores = scratch.if_included.lines_for(slots);
+        let scores = space.if_included.lines_for(slots);
         let mut held = 0.0;
         for ((line, block), weights) in scores.iter_mut().zip(self.tableau.rows().blocks()).zip(self.weights.blocks()) {
             line.0 = std::array::from_fn(|lane| block[Tableau::SCORE].0[lane] - weights[PENALTY].0[lane]);
@@ -65,7 +64,7 @@ impl Relaxation {
             }
         }
         // The weights cover at least `k` candidates, so the `k` best are among those no worse.
-        let contenders = &mut scratch.numbers;
+        let contenders = &mut space.numbers;
         contenders.resize(slots, 0.0);
         let (mut count, mut best_of_rest) = (0, f64::NEG_INFINITY);
         for &score in scores {
@@ -83,29 +82,29 @@ impl Relaxation {
     }
 
     /// Forcing a candidate in or out lowers `D` by the distance from its score to the cut. Leaves those
-    /// harms in `scratch`. Never `Decided`.
-    fn weigh(&self, at: &Position<'_>, standing: Standing, cut: Cut, scratch: &mut Scratch) -> Finding {
+    /// branching scores in `space`. Never `Fixed`.
+    fn weigh(&self, at: &Subproblem<'_>, standing: Standing, cut: Cut, space: &mut Workspace) -> Outcome {
         let slack = cut.denominator - standing.allowance;
         if slack <= 0.0 {
-            return Finding::Pruned;
+            return Outcome::Pruned;
         }
         // The rounding of a huge score must not decide anything.
         let (slots, unit) = (at.candidates.len(), (slack + 1e-13 * cut.denominator.abs()).recip());
-        let harms = scratch.if_included.lines_for(slots).iter_mut().zip(scratch.if_excluded.lines_for(slots));
+        let branching_scores = space.if_included.lines_for(slots).iter_mut().zip(space.if_excluded.lines_for(slots));
         vectorised!(at.problem.set, |v| {
             for ((block, weights), (if_in, if_out)) in
-                self.tableau.rows().blocks().zip(self.weights.blocks()).zip(harms)
+                self.tableau.rows().blocks().zip(self.weights.blocks()).zip(branching_scores)
             {
                 let score = v.load(&block[Tableau::SCORE]) - v.load(&weights[PENALTY]);
                 *if_in = ((v.splat(cut.last_in) - score) * unit).line;
                 *if_out = ((score - cut.first_out) * unit).line;
             }
         });
-        Finding::Open
+        Outcome::Open
     }
 
     /// A fractional candidate that `A` leans on, so that both branches raise the bound.
-    pub fn branching_slot(&self, at: &Position<'_>) -> usize {
+    pub fn branching_slot(&self, at: &Subproblem<'_>) -> usize {
         // Inexact multipliers understate what including a candidate of full weight does.
         let least_room = if at.problem.measure() == Measure::Trace { 1e-9 } else { 0.1 };
         vectorised!(at.problem.set, |v| {

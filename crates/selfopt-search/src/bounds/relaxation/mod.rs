@@ -17,9 +17,9 @@ mod rank;
 use selfopt_loss::kernel::Measure;
 
 use self::penalties::Penalties;
-pub(crate) use self::rank::Rank;
-pub(super) use self::rank::RankScratch;
-use super::{Finding, MARGIN, Position, Scratch, Square, WORN_FRAME, WORN_TABLEAU};
+use self::rank::Rank;
+pub(super) use self::rank::RankWorkspace;
+use super::{Bound, Context, Fixings, MARGIN, Outcome, Subproblem, WORN_FRAME, WORN_TABLEAU, Workspace};
 use crate::algebra::{Compaction, Panel, Recipe, Tableau};
 use crate::heuristics::choose_greedily;
 
@@ -59,7 +59,8 @@ impl Effort {
 
 #[derive(Debug, Default)]
 pub(crate) struct Relaxation {
-    pub tableau: Tableau,
+    tableau: Tableau,
+    rank: Rank,
     weights: Panel,
     penalties: Penalties,
     multipliers: Panel,
@@ -69,7 +70,7 @@ pub(crate) struct Relaxation {
     started: bool,
     /// Whether the tableau keeps `X`, for the rank bound.
     keeps_spread: bool,
-    /// Whether a decision has moved weight since the last [`Self::tighten`].
+    /// Whether a decision has moved weight since the weights were last improved.
     disturbed: bool,
 }
 
@@ -84,37 +85,74 @@ struct Standing {
     shifted: f64,
 }
 
-impl Relaxation {
-    /// Copies all but the tableau.
-    pub fn copy_weights_from(&mut self, other: &Self) {
-        self.started = other.started;
-        if other.started {
-            self.weights.copy_from(&other.weights);
-            self.multipliers.copy_from(&other.multipliers);
-            self.penalties.copy_from(&other.penalties);
-            (self.shift, self.total) = (other.shift, other.total);
+impl Bound for Relaxation {
+    fn reset(&mut self) {
+        self.started = false;
+        self.reframe();
+    }
+
+    fn reframe(&mut self) {
+        self.tableau.invalidate();
+        self.rank.tableau.invalidate();
+    }
+
+    fn inherit(&mut self, parent: &mut Self, may_take: bool) {
+        if !parent.started {
+            return self.reset();
+        }
+        self.weights.copy_from(&parent.weights);
+        self.multipliers.copy_from(&parent.multipliers);
+        self.penalties.copy_from(&parent.penalties);
+        (self.shift, self.total, self.started, self.keeps_spread) =
+            (parent.shift, parent.total, true, parent.keeps_spread);
+        (self.disturbed, parent.disturbed) = (true, true);
+        if may_take {
+            (self.tableau, self.rank) = (std::mem::take(&mut parent.tableau), std::mem::take(&mut parent.rank));
+        } else {
+            self.tableau.copy_from(&parent.tableau);
+            self.rank.tableau.copy_from(&parent.rank.tableau);
         }
     }
 
-    pub fn forget(&mut self) {
-        self.started = false;
-        self.tableau.invalidate();
+    #[inline]
+    fn fix(&mut self, at: &Subproblem<'_>, fixings: &Fixings, _: &mut Workspace) -> bool {
+        if self.started {
+            self.decide(at, &fixings.include, &fixings.exclude);
+            fixings.include.iter().for_each(|&slot| self.rank.tableau.reweight(at.problem.set, slot, 1.0));
+        }
+        true
     }
 
-    pub fn compact(&mut self, compaction: &Compaction) {
+    fn compact(&mut self, compaction: &Compaction) {
         if self.started {
             self.tableau.compact(compaction);
             self.weights.compact(compaction, 0..self.weights.columns());
+            self.rank.tableau.compact(compaction);
         }
     }
 
-    pub fn is_started(&self) -> bool {
-        self.started
+    #[inline]
+    fn tighten(&mut self, at: &Subproblem<'_>, context: &mut Context<'_>) -> Outcome {
+        if !context.strategy.relaxation {
+            self.reset();
+            return Outcome::Open;
+        }
+        if self.keeps_spread != context.strategy.rank {
+            self.keeps_spread = context.strategy.rank;
+            self.reframe();
+        }
+        if self.is_current() && !self.disturbed {
+            Outcome::Open
+        } else {
+            self.improve(at, context.bound, context.space, context.stop)
+        }
     }
+}
 
-    /// Whether another [`Self::tighten`] would start where the last one ended.
-    pub fn is_at_rest(&self) -> bool {
-        self.tableau.is_current() && !self.disturbed
+impl Relaxation {
+    /// Whether it has weights and scores for the node.
+    pub fn is_current(&self) -> bool {
+        self.started && self.tableau.is_current()
     }
 
     #[inline]
@@ -122,16 +160,23 @@ impl Relaxation {
         self.weights.get(slot, WEIGHT)
     }
 
-    /// Moves weight between twins, which changes nothing else.
-    pub fn set_twin_weight(&mut self, slot: usize, weight: f64) {
-        self.weights.set(slot, WEIGHT, weight);
+    /// Gives twins their weight in whole units first, so that at most one of them is fractional. Nothing else changes.
+    pub fn gather_twins(&mut self, at: &Subproblem<'_>) {
+        let weighted = (0..at.candidates.len()).filter(|&slot| self.started && self.weight(slot) > 0.0);
+        let mut twins =
+            Vec::from_iter(weighted.filter_map(|slot| Some((at.problem.twins.class_of(at.candidates[slot])?, slot))));
+        twins.sort_unstable();
+        for class in twins.chunk_by(|a, b| a.0 == b.0) {
+            let mut left: f64 = class.iter().map(|&(_, slot)| self.weight(slot)).sum();
+            for &(_, slot) in class {
+                self.weights.set(slot, WEIGHT, left.min(1.0));
+                left = (left - 1.0).max(0.0);
+            }
+        }
     }
 
     /// Takes the weights of decided candidates to 1 or 0, before they leave.
-    pub fn decide(&mut self, at: &Position<'_>, include: &[usize], exclude: &[usize]) {
-        if !self.started {
-            return;
-        }
+    fn decide(&mut self, at: &Subproblem<'_>, include: &[usize], exclude: &[usize]) {
         for &slot in include {
             self.move_weight(at, slot, 1.0 - self.weight(slot));
         }
@@ -145,7 +190,7 @@ impl Relaxation {
     }
 
     #[inline]
-    fn move_weight(&mut self, at: &Position<'_>, slot: usize, change: f64) {
+    fn move_weight(&mut self, at: &Subproblem<'_>, slot: usize, change: f64) {
         if change != 0.0 {
             self.disturbed = true;
             self.book_weight(slot, change);
@@ -154,7 +199,7 @@ impl Relaxation {
     }
 
     #[inline]
-    fn transfer_weight(&mut self, at: &Position<'_>, donor: usize, receiver: usize, weight: f64) {
+    fn transfer_weight(&mut self, at: &Subproblem<'_>, donor: usize, receiver: usize, weight: f64) {
         self.book_weight(receiver, weight);
         self.book_weight(donor, -weight);
         self.tableau.transfer(at.problem.set, donor, receiver, weight);
@@ -170,34 +215,32 @@ impl Relaxation {
     }
 
     /// Improves the weights until the node is pruned or clearly will not be, then decides what it can.
-    pub fn tighten(
+    fn improve(
         &mut self,
-        at: &Position<'_>,
-        square: &Square,
-        rank: Option<&mut Rank>,
+        at: &Subproblem<'_>,
         bound: &mut f64,
-        scratch: &mut Scratch,
+        space: &mut Workspace,
         stop: &dyn Fn() -> bool,
-    ) -> Finding {
+    ) -> Outcome {
         let by_trace = at.problem.measure() == Measure::Trace;
-        let effort = Effort::new(!self.started, at.open_places(), rank.is_some());
+        let effort = Effort::new(!self.started, at.open_places(), self.keeps_spread);
         let look_every = at.problem.sweeps_between_looks();
-        self.keeps_spread = rank.is_some();
         if !self.started {
-            self.start(at, square, scratch);
+            self.start(at, space);
         }
         self.penalties.measure_loads(at, &self.weights);
         let (mut steps, mut round_steps, mut last_excess) = (0, 0, f64::INFINITY);
         loop {
-            if !self.prepare(at, square, scratch) {
-                return if at.frame_is_inherited() { Finding::NeedsFrame } else { Finding::Open };
+            if !self.prepare(at, space) {
+                return if at.frame_is_inherited() { Outcome::NeedsFrame } else { Outcome::Open };
             }
             let scan = self.scan(at);
-            let standing = self.standing(at, square);
+            let standing = self.standing(at);
             if standing.value + scan.gap <= standing.allowance {
-                return Finding::Pruned;
+                return Outcome::Pruned;
             }
             steps += 1;
+            space.work += 500 + ((at.candidates.len() + 8) * (at.frame.width + at.frame.nu) * 3 / 5) as u64;
             round_steps += 1;
             // How far the weights in hand already rule out a prune.
             let excess = standing.value - standing.allowance + scan.promised;
@@ -220,14 +263,14 @@ impl Relaxation {
             (round_steps, last_excess) = (0, relative_excess);
             self.penalties.update_multipliers();
             if !by_trace {
-                self.update_multipliers(at, standing, scratch);
+                self.update_multipliers(at, standing, space);
             }
         }
-        self.conclude(at, square, rank, bound, scratch)
+        self.conclude(at, bound, space)
     }
 
     #[inline]
-    fn standing(&self, at: &Position<'_>, square: &Square) -> Standing {
+    fn standing(&self, at: &Subproblem<'_>) -> Standing {
         let value = self.tableau.value();
         let (numerator, shifted) = match at.problem.measure() {
             Measure::Trace => (value * value, 0.0),
@@ -236,15 +279,14 @@ impl Relaxation {
                 (pulls, self.shift * pulls)
             }
         };
-        let target = (at.cutoff * (1.0 + MARGIN) - square.settled()).max(0.0);
+        let target = at.cutoff * (1.0 + MARGIN);
         Standing { value, allowance: numerator / target - shifted, numerator, shifted }
     }
 
-    fn start(&mut self, at: &Position<'_>, square: &Square, scratch: &mut Scratch) {
+    fn start(&mut self, at: &Subproblem<'_>, space: &mut Workspace) {
         self.weights.reset(at.candidates.len(), COEFFICIENTS + at.problem.limits.len());
-        let recipe = Recipe { keep_spread: false, ..at.recipe(square) };
-        for slot in
-            choose_greedily(at.problem.set, recipe, at.open_places(), &mut scratch.factoriser, &mut self.tableau)
+        let recipe = at.recipe();
+        for slot in choose_greedily(at.problem.set, recipe, at.open_places(), &mut space.factoriser, &mut self.tableau)
         {
             self.weights.set(slot, WEIGHT, 1.0);
         }
@@ -256,12 +298,12 @@ impl Relaxation {
 
     /// Makes the tableau current and the weights add up. False if no weights are well conditioned.
     #[inline]
-    fn prepare(&mut self, at: &Position<'_>, square: &Square, scratch: &mut Scratch) -> bool {
+    fn prepare(&mut self, at: &Subproblem<'_>, space: &mut Workspace) -> bool {
         let mut refreshes = 0;
         loop {
             if !self.tableau.is_current() || self.tableau.condition() > WORN_TABLEAU {
                 refreshes += 1;
-                if refreshes > 3 + at.open_places() || !self.refresh(at, square, scratch) {
+                if refreshes > 3 + at.open_places() || !self.refresh(at, space) {
                     self.tableau.invalidate();
                     return false;
                 }
@@ -272,14 +314,11 @@ impl Relaxation {
         }
     }
 
-    fn refresh(&mut self, at: &Position<'_>, square: &Square, scratch: &mut Scratch) -> bool {
+    fn refresh(&mut self, at: &Subproblem<'_>, space: &mut Workspace) -> bool {
         let (recipe, shifts): (_, &[f64]) = match at.problem.measure() {
-            Measure::Trace => {
-                let recipe = at.recipe(square);
-                (Recipe { keep_spread: recipe.keep_spread || self.keeps_spread, ..recipe }, &[0.0])
-            }
+            Measure::Trace => (Recipe { keep_spread: self.keeps_spread, ..at.recipe() }, &[0.0]),
             Measure::LargestEigenvalue => {
-                (Recipe { basis: Some(&self.multipliers), keep_inputs: true, ..at.recipe(square) }, &[1.0, 0.4, 0.0])
+                (Recipe { basis: Some(&self.multipliers), keep_inputs: true, ..at.recipe() }, &[1.0, 0.4, 0.0])
             }
         };
         for spread_weights in [false, true] {
@@ -295,7 +334,7 @@ impl Relaxation {
             for share in shifts {
                 self.shift = share * SHIFT_SHARE / at.cutoff;
                 let recipe = Recipe { shift: self.shift, ..recipe };
-                let definite = scratch.factoriser.factorise(
+                let definite = space.factoriser.factorise(
                     at.problem.set,
                     &recipe,
                     |slot| self.weights.get(slot, WEIGHT),
@@ -310,7 +349,7 @@ impl Relaxation {
     }
 
     /// One step of the power iteration `C <- X C`.
-    fn update_multipliers(&mut self, at: &Position<'_>, standing: Standing, scratch: &mut Scratch) {
+    fn update_multipliers(&mut self, at: &Subproblem<'_>, standing: Standing, space: &mut Workspace) {
         let (nu, scale) = (at.frame.nu, standing.numerator.sqrt().recip());
         for input in 0..nu {
             for target in 0..nu {
@@ -322,7 +361,7 @@ impl Relaxation {
         if self.shift < 0.9 * wanted_shift && self.shift + standing.value / standing.numerator > 1.2 * wanted_shift {
             self.tableau.invalidate();
         } else {
-            scratch.factoriser.aim(at.problem.set, Some(&self.multipliers), &mut self.tableau);
+            space.factoriser.aim(at.problem.set, Some(&self.multipliers), &mut self.tableau);
         }
     }
 }

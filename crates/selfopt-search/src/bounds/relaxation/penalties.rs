@@ -7,7 +7,7 @@
 use super::exchange::Path;
 use super::{COEFFICIENTS, PENALTY, WEIGHT};
 use crate::algebra::{InstructionSet, Panel, vectorised};
-use crate::bounds::Position;
+use crate::bounds::Subproblem;
 
 /// One limit's state. Prices are shares of the value, so that they outlive changes of its scale.
 #[derive(Debug, Clone, Copy, Default)]
@@ -38,7 +38,7 @@ impl Penalties {
         self.0.is_empty()
     }
 
-    pub fn start(&mut self, at: &Position<'_>, weights: &mut Panel) {
+    pub fn start(&mut self, at: &Subproblem<'_>, weights: &mut Panel) {
         self.0.clear();
         for (column, limit) in (COEFFICIENTS..).zip(&at.problem.limits) {
             at.candidates
@@ -49,7 +49,7 @@ impl Penalties {
         }
     }
 
-    pub fn measure_loads(&mut self, at: &Position<'_>, weights: &Panel) {
+    pub fn measure_loads(&mut self, at: &Subproblem<'_>, weights: &Panel) {
         for (dual, limit) in self.0.iter_mut().zip(&at.problem.limits) {
             let weighted = at
                 .candidates

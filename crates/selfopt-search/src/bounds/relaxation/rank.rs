@@ -15,10 +15,8 @@ use pulp::Simd;
 
 use super::fixing::Cut;
 use super::{PENALTY, Relaxation, WEIGHT};
-use crate::algebra::{
-    Compaction, InstructionSet, LANES, Lanes, Largest, Line, Recipe, Spectrum, Tableau, Vectors, vectorised,
-};
-use crate::bounds::{Finding, Position, Scratch};
+use crate::algebra::{LANES, Lanes, Largest, Line, Recipe, Spectrum, Tableau, Vectors, vectorised};
+use crate::bounds::{Outcome, Subproblem, Workspace};
 
 /// Information that is granted in every direction, which keeps `X(included)` finite.
 const RIDGE: f64 = 1e-7;
@@ -37,7 +35,7 @@ pub(crate) struct Rank {
 
 /// One thread's buffers for the rank bound. Matrices and bounds are in units of the cutoff.
 #[derive(Debug, Default)]
-pub(crate) struct RankScratch {
+pub(crate) struct RankWorkspace {
     spectrum: Spectrum,
     /// The weighted pulls, a padded row after another; later `d` for one block of candidates.
     lines: Vec<Line>,
@@ -46,62 +44,61 @@ pub(crate) struct RankScratch {
 }
 
 impl Rank {
-    pub fn include(&mut self, set: InstructionSet, slot: usize) {
-        self.tableau.reweight(set, slot, 1.0);
-    }
-
-    pub fn compact(&mut self, compaction: &Compaction) {
-        self.tableau.compact(compaction);
-    }
-
-    /// Raises `bound`, and the harms that the relaxation left in `scratch`. Never `Decided`.
+    /// Raises `bound`, and the branching scores that the relaxation left in `space`. Never `Fixed`.
     pub(super) fn sweep(
         &mut self,
-        at: &Position<'_>,
+        at: &Subproblem<'_>,
         relaxed: &Relaxation,
         cut: Cut,
         bound: &mut f64,
-        scratch: &mut Scratch,
-    ) -> Finding {
+        space: &mut Workspace,
+    ) -> Outcome {
         let (set, places, value) = (at.problem.set, at.open_places(), relaxed.tableau.value());
-        if places > at.frame.nu || at.cutoff.is_infinite() || !self.prepare(at, scratch) {
-            return Finding::Open;
+        if places > at.frame.nu || at.cutoff.is_infinite() || !self.prepare(at, space) {
+            return Outcome::Open;
         }
         let peaks = self.tableau.peak() + relaxed.tableau.peak();
         let margin = 1e-6 * (at.cutoff + cut.denominator.abs()) + 1e-12 * (at.frame.nu + 10) as f64 * peaks;
         if margin >= at.cutoff {
-            return Finding::Open;
+            return Outcome::Open;
         }
-        vectorised!(set, |v| self.fill_matrix(v, at, relaxed, &mut scratch.rank));
-        scratch.rank.spectrum.decompose(set, TOLERANCE);
-        let counted: f64 = scratch.rank.spectrum.ranked()[places..].iter().map(|&(value, _)| value).sum();
+        vectorised!(set, |v| self.fill_matrix(v, at, relaxed, &mut space.rank));
+        space.work += (1500 + at.frame.nu.pow(2) * (2 * at.frame.nu + at.candidates.len() / 3)) as u64;
+        space.rank.spectrum.decompose(set, TOLERANCE);
+        let counted: f64 = space.rank.spectrum.ranked()[places..].iter().map(|&(value, _)| value).sum();
         let proved = (SHRINK * (2.0 * value - SHRINK * cut.denominator) - margin) / at.cutoff + counted;
         if !proved.is_finite() {
-            return Finding::Open;
+            return Outcome::Open;
         }
         *bound = bound.max(proved * at.cutoff);
-        if proved >= 1.0 || vectorised!(set, |v| self.raise_harms(v, at, relaxed, cut, 1.0 - proved, scratch)) > 1.0 {
-            Finding::Pruned
+        if proved >= 1.0 || vectorised!(set, |v| self.raise_scores(v, at, relaxed, cut, 1.0 - proved, space)) > 1.0 {
+            Outcome::Pruned
         } else {
-            Finding::Open
+            Outcome::Open
         }
     }
 
-    fn prepare(&mut self, at: &Position<'_>, scratch: &mut Scratch) -> bool {
+    fn prepare(&mut self, at: &Subproblem<'_>, space: &mut Workspace) -> bool {
         let recipe = Recipe { ridge: RIDGE, keep_spread: true, ..Recipe::new(at.frame, at.included, at.candidates) };
-        self.tableau.is_current() || scratch.factoriser.factorise(at.problem.set, &recipe, |_| 0.0, &mut self.tableau)
+        self.tableau.is_current() || space.factoriser.factorise(at.problem.set, &recipe, |_| 0.0, &mut self.tableau)
     }
 
     /// `M`, from the relaxation's `K' L = X(z)` and `L' A(included) L = X(z) - sum of z u u'`.
     #[inline(always)]
-    fn fill_matrix<S: Simd>(&self, v: Vectors<S>, at: &Position<'_>, relaxed: &Relaxation, scratch: &mut RankScratch) {
-        let (nu, matrix) = (at.frame.nu, &mut scratch.spectrum.matrix);
+    fn fill_matrix<S: Simd>(
+        &self,
+        v: Vectors<S>,
+        at: &Subproblem<'_>,
+        relaxed: &Relaxation,
+        space: &mut RankWorkspace,
+    ) {
+        let (nu, matrix) = (at.frame.nu, &mut space.spectrum.matrix);
         let stride = nu.div_ceil(LANES);
-        scratch.lines.clear();
+        space.lines.clear();
         for slot in (0..at.candidates.len()).filter(|&slot| relaxed.weight(slot) > 0.0) {
-            let start = scratch.lines.len();
-            scratch.lines.resize(start + stride, Line::default());
-            relaxed.tableau.read_pull(slot, &mut bytemuck::cast_slice_mut(&mut scratch.lines[start..])[..nu]);
+            let start = space.lines.len();
+            space.lines.resize(start + stride, Line::default());
+            relaxed.tableau.read_pull(slot, &mut bytemuck::cast_slice_mut(&mut space.lines[start..])[..nu]);
         }
         matrix.copy_from(self.tableau.spread());
         let unit = at.cutoff.recip();
@@ -111,48 +108,48 @@ impl Rank {
             }
         }
         let weights = relaxed.weights.blocks().flat_map(|block| block[WEIGHT].0).filter(|&weight| weight > 0.0);
-        for (pull, weight) in scratch.lines.chunks_exact(stride).zip(weights) {
+        for (pull, weight) in space.lines.chunks_exact(stride).zip(weights) {
             for (block, part) in matrix.blocks_mut().zip(pull) {
                 v.add_outer(block, v.load(part) * (-SHRINK * SHRINK * unit * weight), bytemuck::cast_slice(pull));
             }
         }
     }
 
-    /// Returns the largest harm that some candidate does whether it is in or out.
+    /// Returns the largest branching score that some candidate does whether it is in or out.
     #[inline(always)]
-    fn raise_harms<S: Simd>(
+    fn raise_scores<S: Simd>(
         &self,
         v: Vectors<S>,
-        at: &Position<'_>,
+        at: &Subproblem<'_>,
         relaxed: &Relaxation,
         cut: Cut,
         slack: f64,
-        scratch: &mut Scratch,
+        space: &mut Workspace,
     ) -> f64 {
-        let levels = scratch.rank.choose_levels(at.open_places(), slack);
+        let levels = space.rank.choose_levels(at.open_places(), slack);
         let score_unit = SHRINK * SHRINK / (at.cutoff * slack);
         let mut either_way = Largest::new(v, at.candidates.len());
         let blocks = self.tableau.rows().blocks().zip(relaxed.tableau.rows().blocks()).zip(relaxed.weights.blocks());
-        let harms = scratch.if_included.lines.iter_mut().zip(&mut scratch.if_excluded.lines);
-        for (((alone, spread_out), weights), (if_in, if_out)) in blocks.zip(harms) {
-            scratch.rank.lines.resize(at.frame.nu, Line::default());
+        let branching_scores = space.if_included.lines.iter_mut().zip(&mut space.if_excluded.lines);
+        for (((alone, spread_out), weights), (if_in, if_out)) in blocks.zip(branching_scores) {
+            space.rank.lines.resize(at.frame.nu, Line::default());
             let pulls = self.tableau.pulls_of(alone).iter().zip(relaxed.tableau.pulls_of(spread_out));
-            for (line, (own, relaxed)) in scratch.rank.lines.iter_mut().zip(pulls) {
+            for (line, (own, relaxed)) in space.rank.lines.iter_mut().zip(pulls) {
                 *line = v.load(relaxed).mul_add(v.splat(-SHRINK), v.load(own)).line;
             }
-            let rise = scratch.rank.rise(v, v.load(&alone[Tableau::LEVERAGE]) * at.cutoff, levels);
+            let rise = space.rank.rise(v, v.load(&alone[Tableau::LEVERAGE]) * at.cutoff, levels);
             let score = v.load(&spread_out[Tableau::SCORE]) - v.load(&weights[PENALTY]);
             let shortfall = (v.splat(cut.last_in) - score).max(v.splat(0.0));
-            let harm_in = v.load(if_in).max(shortfall.mul_add(v.splat(score_unit), rise * slack.recip()));
-            let harm_out = v.load(if_out).max((score - cut.first_out) * score_unit);
-            (*if_in, *if_out) = (harm_in.line, harm_out.line);
-            either_way.push(harm_in.min(harm_out));
+            let score_in = v.load(if_in).max(shortfall.mul_add(v.splat(score_unit), rise * slack.recip()));
+            let score_out = v.load(if_out).max((score - cut.first_out) * score_unit);
+            (*if_in, *if_out) = (score_in.line, score_out.line);
+            either_way.push(score_in.min(score_out));
         }
         either_way.finish().1
     }
 }
 
-impl RankScratch {
+impl RankWorkspace {
     #[inline(always)]
     fn choose_levels(&mut self, places: usize, slack: f64) -> [f64; LEVELS.len()] {
         let largest = &self.spectrum.ranked()[..places];

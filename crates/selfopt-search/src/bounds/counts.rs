@@ -1,0 +1,41 @@
+//! What the counts of the cells decide by themselves: an empty or a full cell, and one of twins.
+
+use super::{Bound, Context, Outcome, Subproblem};
+
+/// No candidate of the cell has been seen yet.
+const UNSEEN: usize = usize::MAX;
+const MIXED: usize = usize::MAX - 1;
+
+#[derive(Debug, Default)]
+pub(crate) struct Counts;
+
+impl Bound for Counts {
+    fn tighten(&mut self, at: &Subproblem<'_>, context: &mut Context<'_>) -> Outcome {
+        let (cells, twins, space) = (at.cells, &at.problem.twins, &mut *context.space);
+        if cells.cells.iter().all(|cell| 0 < cell.count && cell.count.max(twins.most) < cell.size) {
+            return Outcome::Open;
+        }
+        // For each cell, its class of twins and then how many of its members are still to be included.
+        let states = &mut space.indices;
+        states.clear();
+        states.resize(cells.cells.len(), if twins.is_empty() { MIXED } else { UNSEEN });
+        for (slot, &sensor) in at.candidates.iter().enumerate().filter(|_| !twins.is_empty()) {
+            let (state, class) = (&mut states[cells.of(slot)], twins.class_of(sensor).unwrap_or(MIXED));
+            *state = if *state == UNSEEN || *state == class { class } else { MIXED };
+        }
+        for (state, cell) in states.iter_mut().zip(&cells.cells) {
+            *state = if *state != MIXED || cell.count == 0 || cell.count == cell.size { cell.count } else { MIXED };
+        }
+        for slot in 0..at.candidates.len() {
+            match &mut states[cells.of(slot)] {
+                &mut MIXED => {}
+                0 => space.fixings.exclude.push(slot),
+                wanted => {
+                    *wanted -= 1;
+                    space.fixings.include.push(slot);
+                }
+            }
+        }
+        space.fixings.outcome()
+    }
+}

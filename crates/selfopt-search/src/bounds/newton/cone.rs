@@ -1,0 +1,113 @@
+//! The worst case as a semidefinite program: the largest `t` with `S = C(z) - t G G'` positive semidefinite.
+//!
+//! Its dual is a matrix `Y` with `tr(G' Y G) = 1`, which shares the bound's attention among the tied
+//! eigenvalues. Both follow the central path `Y S = mu I`, in the direction of Helmberg, Kojima and Monteiro.
+
+use super::point::Point;
+use crate::algebra::{Aligned, Dense, InstructionSet};
+
+/// A step goes this share of the way to the boundary of the cone.
+const BOUNDARY_SHARE: f64 = 0.9;
+/// `t` starts this share of the shortfall inside the cone.
+const FIRST_SLACK: f64 = 0.2;
+/// A parent's dual is moved this far towards the central path.
+const CENTRAL_SHARE: f64 = 0.2;
+
+#[derive(Debug, Default)]
+pub(super) struct Cone {
+    /// `t`.
+    level: f64,
+    /// The `mu` that the next step aims for.
+    pub target: f64,
+    last_length: f64,
+    slack: Dense,
+    pub slack_inverse: Dense,
+    /// The changes of `S` and of `Y` along a step.
+    pub slack_change: Dense,
+    dual_change: Dense,
+    trial: Dense,
+}
+
+impl Cone {
+    /// Starts off the boundary by a share of `shortfall`, the most that the merit can still rise. `dual` is
+    /// the parent's, or empty.
+    pub fn start(
+        &mut self,
+        set: InstructionSet,
+        aligned: &Aligned,
+        point: &Point,
+        shortfall: f64,
+        dual: &mut Dense,
+    ) -> bool {
+        self.level = point.merit - FIRST_SLACK * shortfall;
+        self.last_length = 1.0;
+        if !self.invert_slack(set, aligned, point) {
+            return false;
+        }
+        let central = self.slack_inverse.inner(&aligned.input_gram).recip();
+        if dual.rows() == 0 {
+            dual.copy_from(&self.slack_inverse);
+            dual.scale(central);
+        } else {
+            dual.blend(
+                (1.0 - CENTRAL_SHARE) / dual.inner(&aligned.input_gram),
+                CENTRAL_SHARE * central,
+                &self.slack_inverse,
+            );
+        }
+        true
+    }
+
+    /// After a step: lowers `t` by what the curvature of `C` took.
+    pub fn follow(&mut self, set: InstructionSet, aligned: &Aligned, point: &Point) -> bool {
+        self.level = self.level.min(point.merit - (0.5 * self.target).max(1e-14 * point.merit));
+        self.invert_slack(set, aligned, point)
+    }
+
+    fn invert_slack(&mut self, set: InstructionSet, aligned: &Aligned, point: &Point) -> bool {
+        self.slack.copy_from(&point.information);
+        self.slack.blend(1.0, -self.level, &aligned.input_gram);
+        self.slack_inverse.copy_from(&self.slack);
+        let is_definite = self.slack_inverse.sweep_definite(set, 0..self.slack.rows());
+        self.slack_inverse.scale(-1.0);
+        is_definite
+    }
+
+    /// Chooses the next `mu`. It does not run ahead of `gap`, what better weights could still add.
+    pub fn aim(&mut self, dual: &Dense, gap: f64) {
+        let (complementarity, size) = (dual.inner(&self.slack), self.slack.rows() as f64);
+        let share = (1.0 - self.last_length).powi(2).clamp(0.2, 0.6);
+        self.target = (share * complementarity).max((0.1 * gap).min(complementarity)) / size;
+    }
+
+    /// With the change of `C` in `slack_change`, moves `t` and `Y`. Returns the share of the step that the weights may take.
+    pub fn step(&mut self, set: InstructionSet, aligned: &Aligned, rise: f64, dual: &mut Dense) -> f64 {
+        self.slack_change.blend(1.0, -rise, &aligned.input_gram);
+        self.trial.multiply(set, &self.slack_change, dual);
+        self.dual_change.multiply(set, &self.trial, &self.slack_inverse);
+        self.trial.transpose_from(&self.dual_change);
+        self.dual_change.blend(-0.5, -0.5, &self.trial);
+        self.dual_change.blend(1.0, self.target, &self.slack_inverse);
+        self.dual_change.blend(1.0, -1.0, dual);
+        let primal_length = step_length(set, &self.slack, &self.slack_change, &mut self.trial);
+        let dual_length = step_length(set, dual, &self.dual_change, &mut self.trial);
+        dual.blend(1.0, dual_length, &self.dual_change);
+        self.level += primal_length * rise;
+        self.last_length = primal_length.min(dual_length);
+        primal_length
+    }
+}
+
+/// A length up to 1 that keeps `matrix` positive definite along `change`, with room to spare.
+fn step_length(set: InstructionSet, matrix: &Dense, change: &Dense, trial: &mut Dense) -> f64 {
+    let mut length = 1.0;
+    for attempt in 0..12 {
+        trial.copy_from(matrix);
+        trial.blend(1.0, length / BOUNDARY_SHARE, change);
+        if trial.factorise(set) {
+            return length;
+        }
+        length *= if attempt < 4 { 0.75 } else { 0.4 };
+    }
+    0.0
+}

@@ -1,0 +1,133 @@
+//! Fractional weights on the candidates, which add up to each cell's count.
+
+use crate::algebra::Compaction;
+use crate::bounds::Subproblem;
+
+/// A weight this close to 0 or 1 is put there.
+const SLIVER: f64 = 1e-12;
+
+#[derive(Debug, Default)]
+pub(super) struct Weights {
+    /// One for each slot; empty before the first start.
+    values: Vec<f64>,
+    /// The slots that have any, cell by cell.
+    pub support: Vec<usize>,
+}
+
+impl Weights {
+    pub fn clear(&mut self) {
+        self.values.clear();
+    }
+
+    pub fn is_started(&self) -> bool {
+        !self.values.is_empty()
+    }
+
+    pub fn start(&mut self, slots: usize, weights: impl IntoIterator<Item = (usize, f64)>) {
+        self.values.clear();
+        self.values.resize(slots, 0.0);
+        weights.into_iter().for_each(|(slot, weight)| self.set(slot, weight));
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.values.clone_from(&other.values);
+    }
+
+    pub fn compact(&mut self, compaction: &Compaction) {
+        if self.is_started() {
+            compaction.apply(&mut self.values);
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, slot: usize) -> f64 {
+        self.values[slot]
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, slot: usize, weight: f64) {
+        self.values[slot] = if weight > 1.0 - SLIVER {
+            1.0
+        } else if weight > SLIVER {
+            weight
+        } else {
+            0.0
+        };
+    }
+
+    pub fn all(&self) -> &[f64] {
+        &self.values
+    }
+
+    pub fn find_support(&mut self, at: &Subproblem<'_>) {
+        self.support.clear();
+        self.support.extend(weighted_slots(&self.values));
+        self.sort_support(at);
+    }
+
+    /// After weights of the support, and of `others`, have changed.
+    pub fn update_support(&mut self, at: &Subproblem<'_>, others: &[usize]) {
+        self.support.extend_from_slice(others);
+        self.support.retain(|&slot| self.values[slot] > 0.0);
+        self.sort_support(at);
+    }
+
+    fn sort_support(&mut self, at: &Subproblem<'_>) {
+        self.support.sort_unstable_by_key(|&slot| (at.cells.of(slot), slot));
+    }
+
+    /// Whether some cell has more places than weighted candidates.
+    pub fn lacks_support(&self, at: &Subproblem<'_>) -> bool {
+        let filled = self.support.chunk_by(|&a, &b| at.cells.of(a) == at.cells.of(b));
+        filled.filter(|slots| slots.len() >= at.cells.cells[at.cells.of(slots[0])].count).count() < at.cells.cells.len()
+    }
+
+    /// Gives each cell that lacks support its unweighted candidates of the best scores.
+    pub fn widen(&mut self, at: &Subproblem<'_>, scores: &[f64]) {
+        let mut added = Vec::new();
+        for (number, cell) in at.cells.cells.iter().enumerate() {
+            let missing =
+                cell.count.saturating_sub(self.support.iter().filter(|&&slot| at.cells.of(slot) == number).count());
+            if missing > 0 {
+                let first = added.len();
+                added.extend((0..scores.len()).filter(|&slot| at.cells.of(slot) == number && self.values[slot] == 0.0));
+                added[first..].select_nth_unstable_by(missing - 1, |&a, &b| scores[b].total_cmp(&scores[a]));
+                added.truncate(first + missing);
+            }
+        }
+        added.iter().for_each(|&slot| self.values[slot] = 1.0);
+        self.update_support(at, &added);
+    }
+
+    /// Scales each cell's weights to its count. Whole weights stay whole while the others can make up the difference.
+    pub fn balance(&mut self, at: &Subproblem<'_>) {
+        let support = std::mem::take(&mut self.support);
+        for slots in support.chunk_by(|&a, &b| at.cells.of(a) == at.cells.of(b)) {
+            let count = at.cells.cells[at.cells.of(slots[0])].count as f64;
+            for _ in 0..=slots.len() {
+                let total: f64 = slots.iter().map(|&slot| self.values[slot]).sum();
+                let fractional: f64 = slots.iter().map(|&slot| self.values[slot]).filter(|weight| *weight < 1.0).sum();
+                if (total - count).abs() <= SLIVER * slots.len() as f64 {
+                    break;
+                }
+                // Shrinking the fractions to nothing could leave a direction without a sensor.
+                let spares_whole = total < count || total - count < 0.8 * fractional;
+                let scale = if spares_whole { 1.0 + (count - total) / fractional } else { count / total };
+                for &slot in slots {
+                    if self.values[slot] < 1.0 || !spares_whole {
+                        self.values[slot] = (scale * self.values[slot]).min(1.0);
+                    }
+                }
+            }
+        }
+        self.support = support;
+    }
+}
+
+/// Nearly all weights are zero, so they are passed over in blocks.
+pub(crate) fn weighted_slots(weights: &[f64]) -> impl Iterator<Item = usize> {
+    const BLOCK: usize = 16;
+    let blocks =
+        weights.chunks(BLOCK).enumerate().filter(|(_, block)| block.iter().fold(0, |bits, x| bits | x.to_bits()) != 0);
+    blocks.flat_map(|(number, block)| (number * BLOCK..).zip(block).filter(|entry| *entry.1 > 0.0).map(|entry| entry.0))
+}

@@ -1,0 +1,124 @@
+//! Whole searches, watched node by node, so that the bounds work on state that is inherited and updated.
+//!
+//! After every node, each subset under the cutoff is listed, or lies in one open subtree whose bound it respects.
+
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use selfopt_generate::{Flaw, Generator};
+use selfopt_loss::kernel::Objective;
+use selfopt_loss::{Criterion, Model, Uncertainty};
+
+use super::*;
+use crate::enumeration::next_combination;
+use crate::{Constraints, InstructionSet, Method, Rules};
+
+const SEARCHES: u64 = 500;
+
+fn plant(seed: u64, random: &mut ChaCha8Rng) -> Model {
+    let (ny, nu, nd) = (random.random_range(10..=13), random.random_range(1..=3), random.random_range(1..=3));
+    let generator = match seed % 7 {
+        0 => Generator::random(ny, nu, nd),
+        1 => Generator::tube(ny, nu, nd),
+        2 => Generator::plate(ny, nu, nd),
+        3 => Generator::train(2, 6),
+        4 => Generator::ill_conditioned(ny, nu, nd, &[Flaw::NearTwins]),
+        5 => Generator::ill_conditioned(ny, nu, nd, &[Flaw::SparseBlocks]),
+        _ => Generator::ill_conditioned(ny, nu, nd, &[]),
+    };
+    generator.seed(seed).prices(true).sections(2).build().unwrap()
+}
+
+fn holds(subtree: &Subtree, subset: &[usize]) -> bool {
+    let count = |sensors: &[usize]| sensors.iter().filter(|sensor| subset.contains(sensor)).count();
+    let mut rest = &subtree.candidates[..];
+    let counts = Vec::from_iter(subtree.cells.iter().map(|cell| count(rest.split_off(..cell.size).unwrap())));
+    let fits = |moved: usize| {
+        let mut wanted = Vec::from_iter(subtree.cells.iter().map(|cell| cell.count));
+        if let Some(shift) = subtree.shift {
+            wanted[shift.from] -= moved;
+            wanted[shift.to] += moved;
+        }
+        wanted == counts
+    };
+    count(&subtree.included) == subtree.included.len()
+        && count(&subtree.sensors()) == subset.len()
+        && (0..=subtree.shift.map_or(0, |shift| shift.most)).any(fits)
+}
+
+/// Every allowed subset with its measure, best first.
+fn enumerate(problem: &Problem<'_>) -> Vec<(f64, Vec<usize>)> {
+    let (mut subset, mut subsets) = (Vec::from_iter(0..problem.n), Vec::new());
+    loop {
+        if problem.rules.allows(&subset) {
+            subsets.push((problem.design().value(&subset, problem.measure()), subset.clone()));
+        }
+        if !next_combination(&mut subset, problem.design().ny()) {
+            subsets.retain(|entry| entry.0.is_finite() && entry.0 > 1e-60);
+            subsets.sort_by(|a, b| a.0.total_cmp(&b.0));
+            return subsets;
+        }
+    }
+}
+
+/// Searches with plans that change and subtrees that are put aside. Returns how often one with cells was open.
+fn watch(problem: &Problem<'_>, random: &mut ChaCha8Rng, name: &str) -> usize {
+    let (subsets, top) = (enumerate(problem), *[1, 3, 20].choose(random).unwrap());
+    let incumbents = Incumbents::new(top, 1e-9, f64::INFINITY);
+    let (mut tree, mut aside) =
+        (Tree::new(problem, &incumbents, f64::INFINITY), Vec::from_iter(problem.root().cloned()));
+    let mut plan = if random.random() { Plan::Cells } else { *problem.plans().choose(random).unwrap() };
+    let mut with_cells = 0;
+    while let Some(subtree) = aside.pop() {
+        assert!(subtree.fits(problem.design().ny(), problem.n), "{name}: {subtree:?}");
+        tree.load(&subtree, plan);
+        while !tree.open().is_empty() {
+            tree.visit(&|| false);
+            if random.random_bool(0.03) {
+                plan = *problem.plans().choose(random).unwrap();
+                tree.set_plan(plan);
+            }
+            if !tree.open().is_empty() && random.random_bool(0.1) {
+                aside.extend(tree.take_bottom());
+            }
+            let open = Vec::from_iter(tree.open().iter().filter_map(|node| node.to_subtree(plan)).chain(aside.clone()));
+            with_cells += usize::from(open.iter().any(|subtree| !subtree.cells.is_empty()));
+            let listed = incumbents.ranked();
+            let wanted = subsets.iter().take(top + 20).filter(|entry| entry.0 < incumbents.cutoff());
+            for (value, subset) in wanted.filter(|entry| !listed.iter().any(|found| found.1 == entry.1)) {
+                let bounds = Vec::from_iter(open.iter().filter(|open| holds(open, subset)).map(|open| open.bound));
+                assert!(
+                    matches!(bounds[..], [bound] if bound <= value * (1.0 + 1e-10)),
+                    "{name}: {subset:?} of {value} is under {bounds:?}"
+                );
+            }
+        }
+    }
+    with_cells
+}
+
+#[test]
+fn no_node_loses_a_subset_or_overstates_it() {
+    let (sets, mut with_cells) = (InstructionSet::available(), 0);
+    for seed in 0..SEARCHES * std::env::var("SELFOPT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap()) {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        let model = plant(seed, &mut random);
+        let n = model.nu() + random.random_range(0..=4);
+        let criterion = if random.random() { Criterion::Average } else { Criterion::Worst };
+        let mut constraints = Constraints::new();
+        if random.random_bool(0.3) {
+            constraints = constraints.budget(5.0 * n as f64);
+        }
+        if random.random_bool(0.3) {
+            constraints = constraints.group("section1", n / 2..=n / 2 + 1);
+        }
+        let objective = Objective::new(&model, criterion, Uncertainty::Ball).unwrap();
+        let rules = Rules::new(&model, &constraints).unwrap();
+        let problem = Problem::new(&objective, &rules, n, Method::Auto, *sets.choose(&mut random).unwrap(), None);
+        // Of twins, only one arrangement stays open.
+        if problem.twins.is_empty() {
+            with_cells += watch(&problem, &mut random, &format!("seed {seed}"));
+        }
+    }
+    assert!(with_cells > 4 * SEARCHES as usize, "cells were open at only {with_cells} nodes");
+}
