@@ -14,8 +14,8 @@ from cases import plants, with_cpu_seconds
 from command import selfopt
 
 # The size, and the most that the design may lose for each unit that the local winner does. On the recycle
-# plant the ratio is 0.91 on 60,000 draws, and 4,000 scatter around that by 0.03.
-TARGETS = {"hen-ntu": (5, 0.75), "exchanger-network": (5, 0.75), "recycle": (3, 0.93)}
+# plant the ratio is 0.91 on 60,000 draws, so only lucky draws meet this target.
+TARGETS = {"hen-ntu": (5, 0.75), "exchanger-network": (5, 0.75), "recycle": (3, 0.87)}
 
 
 def main() -> None:

@@ -30,6 +30,18 @@ fn each_has_its_right_value_and_the_textbook_confirms_its_h() {
 }
 
 #[test]
+fn a_residue_of_the_thirtieth_digit_is_not_taken_for_zero() {
+    let graded = with("missed-graded-gains").json("search hard.json -n 3 --top 3 --uncertainty box");
+    assert_close(&graded["results"][2]["score"], 9.644_083_970_361e80, 1e-9);
+    let question = "search hard.json -n 4 --combination nullspace --uncertainty box --top 15";
+    let twins = with("missed-nullspace-near-twins").json(question);
+    let missed =
+        twins["results"].as_array().unwrap().iter().find(|found| found["indices"] == serde_json::json!([0, 1, 2, 5]));
+    assert_close(&missed.unwrap()["score"], 9.519_972_894_28e17, 1e-9);
+    assert_eq!(with("infeasible-nullspace-perfect-sensors").json(question)["results"][0]["score"], 0.0);
+}
+
+#[test]
 fn errors_that_cancel_exactly_lose_exactly_nothing() {
     let found = with("max-loss-0-rank-deficient-wn").json("search hard.json --max-loss 0 --uncertainty box");
     assert_eq!(found["results"][0]["measurements"], serde_json::json!(["y1", "y2"]));

@@ -4,7 +4,7 @@ use ndarray::Array2;
 
 use super::{Combination, nullspace, worst_case};
 use crate::Model;
-use crate::arithmetic::{Doubt, Long, Matrix, Real, Tracked, Trusting, decide, demand};
+use crate::arithmetic::{Doubt, Matrix, Real, Tracked, decide, demand};
 use crate::kernel::ACCURACY;
 use crate::kernel::metric::{Metric, Precision, Reader};
 use crate::kernel::signals::Readings;
@@ -69,7 +69,7 @@ impl Rule {
     }
 
     pub fn spread(&self, model: &Model, subset: &[usize]) -> Option<Spread> {
-        decide!([f64, Trusting, Long] | T | self.spread_in::<T>(model, subset))
+        decide!(|T| self.spread_in::<T>(model, subset))
     }
 
     fn spread_in<T: Precision>(&self, model: &Model, subset: &[usize]) -> Result<Option<Spread>, Doubt> {

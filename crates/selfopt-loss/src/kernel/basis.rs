@@ -1,6 +1,7 @@
 //! Coordinates in which some sensors together carry unit information, for the search's bounds.
 
 use super::estimate::{Estimate, measure_root};
+use super::evaluator::TRUSTED;
 use super::metric::Precision;
 use super::signals::{Kind, Readings};
 use super::{Design, Measure};
@@ -48,7 +49,8 @@ impl Design {
         let ((qr, rows), width) = (estimate.factors(), self.width());
         let (trace, trace_error) = measure_root(&estimate.root, Measure::Trace, 0);
         let error = 4.0 * qr.pivot_error() + trace_error;
-        demand::<T>(error, ACCURACY)?;
+        let is_trusted = T::VANISHING == 0.0 || trace / self.unit() < TRUSTED;
+        demand::<T>(if is_trusted { error } else { f64::INFINITY }, ACCURACY)?;
         let rows: Vec<usize> = rows.chain(sensors.len()..sensors.len() + width - self.nu()).collect();
         let part = |first: usize| {
             resting_point();

@@ -8,6 +8,9 @@ use crate::arithmetic::{Doubt, Long, Trusting, Wide, decide, demand};
 /// The estimated relative error that a value may have. The error itself is usually a hundredth of that.
 pub(crate) const ACCURACY: f64 = 2e-11;
 
+/// A larger value may be made of nothing but the residues that [`Trusting`] takes for zero.
+pub(super) const TRUSTED: f64 = 1e30;
+
 impl Design {
     /// The measure of `X(subset)` in the design's units; infinite if the subset is singular.
     pub fn value(&self, subset: &[usize], measure: Measure) -> f64 {
@@ -19,8 +22,8 @@ impl Design {
         if let Ok(value) = self.attempt::<f64>(subset, measure, ceiling) {
             return value;
         }
-        match ceiling.is_finite().then(|| self.attempt::<Trusting>(subset, measure, ceiling)) {
-            Some(Ok(value)) if value > ceiling => value,
+        match (ceiling < TRUSTED).then(|| self.attempt::<Trusting>(subset, measure, ceiling)) {
+            Some(Ok(value)) if value > ceiling && value.is_finite() => value,
             _ => decide!([Wide, Long] | T | self.attempt::<T>(subset, measure, ceiling).map(Some))
                 .unwrap_or(f64::INFINITY),
         }
