@@ -9,8 +9,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Protocol
 
-import numpy as np
-
 from ._errors import warn
 from ._options import Path, mismatch
 from ._progress import RunProgress, reporting
@@ -30,6 +28,8 @@ class Executor(Protocol):
 
 def _number(value: Any) -> float | None:
     """None for what is no single number, such as a message. NumPy's and CasADi's arrays of one are."""
+    import numpy as np
+
     if value is None:
         return math.nan
     try:
