@@ -95,9 +95,10 @@ impl Problem<'_> {
     fn monotone_wait(&self, cutoff: f64) -> f64 {
         let Some(root) = self.root() else { return 0.0 };
         let spare = (self.n - self.design().nu()).saturating_sub(root.included.len()).min(root.candidates.len());
-        // The downward bound lets only so many be left out.
+        // The downward bound lets only so many be left out, but it is weak when many are to be chosen.
         let choices = (root.candidates.len() as f64 * (1.0 - (self.floor() / cutoff).powi(2))) as usize;
-        count_subsets(choices.max(spare), spare).0 * (500 + root.candidates.len() * self.design().width() / 2) as f64
+        count_subsets(choices.max(2 * spare).min(root.candidates.len()), spare).0
+            * (500 + root.candidates.len() * self.design().width() / 2) as f64
     }
 }
 
