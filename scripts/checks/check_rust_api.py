@@ -26,7 +26,9 @@ def document() -> dict[str, Json]:
     environment = {**os.environ, "RUSTDOC": str(Path(__file__).with_name("rustdoc_json.sh"))}
     # A flag that no other run has, or cargo would take the HTML pages for this run's output.
     environment["RUSTDOCFLAGS"] = "--cfg released"
-    subprocess.run(["cargo", "doc", "--quiet", "--locked", "--no-deps"], cwd=ROOT, env=environment, check=True)
+    # The feature adds no documented item, and lets cargo reuse what clippy has checked.
+    command = ["cargo", "doc", "--quiet", "--locked", "--no-deps", "--features", "selfopt-cli/lapack"]
+    subprocess.run(command, cwd=ROOT, env=environment, check=True)
     folder = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "doc"
     return {path.stem: json.loads(path.read_text()) for path in folder.glob("selfopt*.json")}
 
