@@ -93,8 +93,12 @@ pub(super) fn seams(rows: &[Row]) -> Vec<usize> {
 /// Takes out the side notes of a block to the left, which a cut down the whole sheet has left with this one.
 pub(super) fn drop_notes_at_left(rows: &mut [Row]) {
     let filled = rows.iter().filter(|row| row.has_values()).count();
-    let is_in_use = |(_, [values, texts]): &(usize, [usize; 2])| *values > 0 || 2 * texts > filled;
-    let first_in_use = Occupancy::of(rows).0.into_iter().find(is_in_use).map(|(column, _)| column);
+    let Occupancy(columns) = Occupancy::of(rows);
+    // Beside a single row, one note fills its column as names would.
+    let has_names =
+        |column: usize, texts: usize| 2 * texts > filled && (filled > 1 || columns.contains_key(&(column + 1)));
+    let in_use = columns.iter().filter(|&(&column, &[values, texts])| values > 0 || has_names(column, texts));
+    let first_in_use = in_use.map(|(&column, _)| column).next();
     let first_anchor = rows.iter().flat_map(Row::anchors).map(|(cell, _)| cell.column).min();
     let Some(edge) = first_in_use.min(first_anchor) else { return };
     for row in rows.iter_mut().filter(|row| row.last_column() >= edge) {

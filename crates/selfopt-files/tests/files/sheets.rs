@@ -207,3 +207,20 @@ fn a_workbooks_faults_are_named_with_their_sheet_and_cell() {
         assert_refused("m.xlsx", with_cell(cell), &["sheet \"Gy\"", "row 5, column C", cause]);
     }
 }
+
+#[test]
+fn a_side_note_is_not_the_name_of_a_single_row_further_right() {
+    let sheet = "\
+,Gy,Gyd,Wn,,,,Juu
+,steam,feed,,,,,,steam
+T1,0.5,1,3,,from run 14,,steam,8.5
+FC,1.5,2,2
+
+Jud,,,,,Wd
+,feed,,,,name,Wd
+steam,0.25,,check this,,feed,1.75
+";
+    let model = read("m.csv", sheet).unwrap();
+    assert_eq!((model.juu().unwrap()[[0, 0]], model.wd()[[0, 0]]), (8.5, 1.75));
+    assert_eq!(model.gy(), array![[0.5], [1.5]]);
+}
