@@ -67,7 +67,7 @@ THREADS = [
     Case("random-200x10x10-s1013", 10, AVERAGE),
     Case("random-80x16x7-s1014", 18, WORST),
     Case("tube-200x6x4-s1023", 18, WORST),
-    Case("plate-400x6x6-s1024", 11, AVERAGE),
+    Case("plate-400x6x6-s1024", 11, WORST),
 ]
 LARGE = [
     Case(model, 20, criterion)

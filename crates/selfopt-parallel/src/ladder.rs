@@ -101,7 +101,9 @@ impl Ladder {
             let most = if plan == in_use { 2.0 * MARGIN * least } else { least / MARGIN };
             let work = trial(plan, level, most).filter(|&work| work <= most);
             in_use_work = if plan == in_use { work.unwrap_or(most) } else { in_use_work };
-            if let Some(work) = work.filter(|&work| work < least) {
+            // A leader that did not finish has beaten nobody who did.
+            let is_unbeaten = finished.is_none() && self.leader == first;
+            if let Some(work) = work.filter(|&work| work < least || is_unbeaten) {
                 (least, self.leader, self.level, self.work) = (work, plan, level, work);
                 self.rungs = vec![(level, work)];
             }
@@ -157,6 +159,18 @@ mod tests {
                 |plan, distance: f64| 1e9 * (-7.0 * distance).exp() * if plan == Plan::Cells { 1.0 } else { handicap };
             assert_eq!(climb(&mut Ladder::new(Plan::Exchange, 0.1, 1e4), 5, cost), Plan::Cells);
         }
+    }
+
+    #[test]
+    fn a_leader_that_fails_does_not_replace_a_plan_that_finishes() {
+        let mut ladder = Ladder::new(Plan::Monotone, 0.1, 100.0);
+        for (monotone, exchange) in [(100.0, 50.0), (500.0, 1e9)] {
+            let cost = |plan| if plan == Plan::Monotone { monotone } else { exchange };
+            let mut trial = |plan, _, most| Some(cost(plan)).filter(|&work| work <= most);
+            ladder.climb(CUTOFF, Plan::Monotone, &[Plan::Monotone, Plan::Exchange], &mut trial);
+            assert_eq!(ladder.better_plan(CUTOFF, |_| 0.0), None);
+        }
+        assert_eq!(ladder.leader, Plan::Monotone);
     }
 
     #[test]

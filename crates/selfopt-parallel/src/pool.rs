@@ -158,6 +158,11 @@ impl Ledger {
     }
 }
 
+/// Infinite if there are none.
+pub(crate) fn least_bound(subtrees: &[Subtree]) -> f64 {
+    subtrees.iter().map(|subtree| subtree.bound).fold(f64::INFINITY, f64::min)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -73,10 +73,10 @@ impl<'a> Question<'a> {
         Selection::with_rows(self.model, subset, self.options.uncertainty, self.options.combination, self.options.rows)
     }
 
-    /// The subset's loss under the chosen combination, in the design's units.
-    pub fn rescore(&self, subset: &[usize]) -> f64 {
-        let loss = |(average, worst)| if self.options.criterion == Criterion::Worst { worst } else { average };
-        let losses = Selection::losses(self.model, subset, self.options.uncertainty, self.options.combination);
-        losses.map_or(f64::INFINITY, loss) / self.factor()
+    /// The subset's loss under the chosen combination, in the design's units. Above `ceiling` it may have few digits.
+    pub fn rescore(&self, subset: &[usize], ceiling: f64) -> f64 {
+        let &SearchOptions { criterion, uncertainty, combination, .. } = self.options;
+        Selection::loss_below(self.model, subset, criterion, uncertainty, combination, ceiling * self.factor())
+            .map_or(f64::INFINITY, |loss| loss / self.factor())
     }
 }

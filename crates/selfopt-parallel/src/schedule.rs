@@ -7,20 +7,40 @@ use selfopt_search::{Plan, Subtree, Task};
 
 use crate::driver::Driver;
 use crate::ladder::Ladder;
-use crate::pool::Pool;
+use crate::pool::{Pool, least_bound};
 
 const REPORT_EVERY: Duration = Duration::from_millis(100);
 /// Work is counted roughly in nanoseconds. No trial is smaller than this, nor than a few of the first nodes.
 const SMALLEST_TRIAL: f64 = 5e5;
-/// The trials' work over the search's, while the proof is within reach; while that or the plan is in doubt; and when a
-/// time limit puts the proof out of reach.
-const SHARE: f64 = 0.05;
-const SHARE_IN_DOUBT: f64 = 0.35;
-const SHARE_WITHOUT_HOPE: f64 = 6.0;
 /// The proof is out of reach when it is foretold to take this many times what is left.
 const HOPELESS: f64 = 2.5;
 /// But not before the work done is this share of what is left, since small trials foretell poorly.
 const FIRST_TRY: f64 = 0.15;
+
+/// The monotone bounds get one go at the whole proof. It starts, and is given up, at these multiples of their least work.
+const RIVAL_STARTS: f64 = 1.25;
+const RIVAL_ENDS: f64 = 100.0;
+
+/// What the trials say of the proof.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outlook {
+    WithinReach,
+    /// Its cost, or the plan for it.
+    InDoubt,
+    /// Not within the time limit.
+    Hopeless,
+}
+
+impl Outlook {
+    /// The trials' work over the search's.
+    fn share(self) -> f64 {
+        match self {
+            Self::WithinReach => 0.05,
+            Self::InDoubt => 0.35,
+            Self::Hopeless => 6.0,
+        }
+    }
+}
 
 pub(crate) struct Schedule<'a> {
     driver: &'a Driver<'a>,
@@ -32,7 +52,7 @@ pub(crate) struct Schedule<'a> {
     /// What the search began with. Trials start from there.
     roots: Vec<Subtree>,
     /// No subset under the roots measures less, but for those that were offered.
-    proved: Cell<f64>,
+    proved: f64,
     search_work: f64,
     trial_work: f64,
 }
@@ -45,8 +65,8 @@ impl<'a> Schedule<'a> {
         deadline: Option<Instant>,
         report: &'a dyn Fn(f64),
     ) -> Self {
-        let (started, next_report, proved) = (Instant::now(), Cell::new(REPORT_EVERY), Cell::new(0.0));
-        Self { driver, deadline, report, started, next_report, roots, proved, search_work: 0.0, trial_work: 0.0 }
+        let (started, next_report) = (Instant::now(), Cell::new(REPORT_EVERY));
+        Self { driver, deadline, report, started, next_report, roots, proved: 0.0, search_work: 0.0, trial_work: 0.0 }
     }
 
     /// Searches until all is proved or the driver is stopped. Returns what is still open.
@@ -54,7 +74,7 @@ impl<'a> Schedule<'a> {
         let mut open = self.roots.clone();
         loop {
             let pool = Pool::new(open);
-            self.search(&pool, 0.5 * SMALLEST_TRIAL / SHARE);
+            self.search(&pool, 0.5 * SMALLEST_TRIAL / Outlook::WithinReach.share());
             open = pool.into_subtrees();
             if open.is_empty() || (self.driver.stop)() {
                 break;
@@ -64,7 +84,7 @@ impl<'a> Schedule<'a> {
                 break;
             }
         }
-        open.iter_mut().for_each(|subtree| subtree.bound = subtree.bound.max(self.proved.get()));
+        open.iter_mut().for_each(|subtree| subtree.bound = subtree.bound.max(self.proved));
         open
     }
 
@@ -73,19 +93,29 @@ impl<'a> Schedule<'a> {
         let (mut pool, mut restarted_at) = (Pool::new(open), 0.0);
         let mut ladder = Ladder::new(
             plan,
-            problem.first_bound().max(self.least_root_bound()),
+            problem.first_bound().max(least_bound(&self.roots)),
             problem.least_trial(plan, cutoff()).max(SMALLEST_TRIAL),
         );
-        while pool.lower_bound().max(self.proved.get()) < cutoff() && !(self.driver.stop)() {
+        // A search that is taken up again has had its chance.
+        let mut rival =
+            problem.late_rival(plan, cutoff()).filter(|_| self.roots.iter().all(|root| root.plan.is_none()));
+        while pool.lower_bound().max(self.proved) < cutoff() && !(self.driver.stop)() {
             let left = self.work_left();
-            let share = self.share(&ladder, plan, left);
-            let is_hopeless = share == SHARE_WITHOUT_HOPE;
-            let due = (self.trial_work + ladder.expected()) / share;
-            if !cutoff().is_finite() || left < 1.5 * ladder.last_work() {
+            let outlook = self.outlook(&ladder, plan, left);
+            let is_hopeless = outlook == Outlook::Hopeless;
+            let due = (self.trial_work + ladder.expected()) / outlook.share();
+            let rival_due = rival.map_or(f64::INFINITY, |least| RIVAL_STARTS * least);
+            if let Some(least) = rival.take_if(|_| self.search_work >= rival_due) {
+                let most = (RIVAL_ENDS * least).min(0.3 * left);
+                if plan == Plan::Exchange && cutoff().is_finite() && most > 3.0 * least {
+                    // It is no trial, and must not use up their share.
+                    self.search_work += self.start_afresh(&pool, Plan::Monotone, cutoff(), most).0;
+                }
+            } else if !cutoff().is_finite() || left < 1.5 * ladder.last_work() {
                 self.search(&pool, self.search_work);
             } else if self.search_work < due {
                 // In pieces, so that hope is not kept up for longer than it is due.
-                self.search(&pool, (due - self.search_work).min(0.1 * left).max(SMALLEST_TRIAL));
+                self.search(&pool, (due.min(rival_due) - self.search_work).min(0.1 * left).max(SMALLEST_TRIAL));
             } else {
                 if is_hopeless && 5.0 * ladder.expected() > left {
                     ladder.aim(0.6 * left);
@@ -94,12 +124,12 @@ impl<'a> Schedule<'a> {
                 ladder.climb(cutoff(), plan, rivals, &mut |plan, level, most| self.trial(&pool, plan, level, most));
                 let sunk = |better: Plan| if better.continues(plan) { 0.0 } else { self.search_work - restarted_at };
                 if let Some(better) = ladder.better_plan(cutoff(), sunk).filter(|_| !(self.driver.stop)()) {
-                    self.proved.set(self.proved.get().max(pool.lower_bound().min(cutoff())));
-                    restarted_at = if better.continues(plan) { restarted_at } else { self.search_work };
-                    pool = with_plan(
-                        if better.continues(plan) { pool.into_subtrees() } else { self.roots.clone() },
-                        better,
-                    );
+                    self.proved = self.proved.max(pool.lower_bound().min(cutoff()));
+                    if better.continues(plan) {
+                        pool = with_plan(pool.into_subtrees(), better);
+                    } else {
+                        (pool, restarted_at) = (with_plan(self.roots.clone(), better), self.search_work);
+                    }
                     plan = better;
                 }
             }
@@ -107,14 +137,14 @@ impl<'a> Schedule<'a> {
         pool.into_subtrees()
     }
 
-    /// The trials' share of the work, with `left` until the deadline.
-    fn share(&self, ladder: &Ladder, plan: Plan, left: f64) -> f64 {
+    /// `left` is the work that fits before the deadline.
+    fn outlook(&self, ladder: &Ladder, plan: Plan, left: f64) -> Outlook {
         let has_tried = self.search_work + self.trial_work > FIRST_TRY * left;
         match ladder.foretell(self.driver.incumbents.cutoff()) {
-            Some(proof) if has_tried && proof > HOPELESS * left + self.search_work => SHARE_WITHOUT_HOPE,
-            None if has_tried => SHARE_IN_DOUBT,
-            _ if self.driver.problem.plans().len() > 1 && ladder.is_in_doubt(plan) => SHARE_IN_DOUBT,
-            _ => SHARE,
+            Some(proof) if has_tried && proof > HOPELESS * left + self.search_work => Outlook::Hopeless,
+            None if has_tried => Outlook::InDoubt,
+            _ if self.driver.problem.plans().len() > 1 && ladder.is_in_doubt(plan) => Outlook::InDoubt,
+            _ => Outlook::WithinReach,
         }
     }
 
@@ -127,26 +157,28 @@ impl<'a> Schedule<'a> {
         if (self.driver.stop)() {
             return None;
         }
+        let (work, is_finished) = self.start_afresh(search, plan, level, most_work);
+        self.trial_work += work;
+        is_finished.then_some(work)
+    }
+
+    /// Searches from the roots for what is under `level`. Returns the work, and whether that proved the level.
+    fn start_afresh(&mut self, search: &Pool, plan: Plan, level: f64, most_work: f64) -> (f64, bool) {
         let pool = with_plan(self.roots.iter().filter(|root| root.bound < level).cloned(), plan);
         let task = Task { level, earlier_work: self.search_work as u64, ..Task::default() };
         let work = self.driver.run(&pool, task, most_work as u64, &|| self.supervise(search)).max(1000) as f64;
-        self.trial_work += work;
         // What the trial set aside is not under its level, or not under the cutoff, which only falls.
         let reached = pool.lower_bound().min(level);
-        self.proved.set(self.proved.get().max(reached));
-        (reached >= level).then_some(work)
+        self.proved = self.proved.max(reached);
+        (work, reached >= level)
     }
 
     fn supervise(&self, search: &Pool) {
         let elapsed = self.started.elapsed();
         if elapsed >= self.next_report.get() {
             self.next_report.set(elapsed + REPORT_EVERY);
-            (self.report)(search.lower_bound().max(self.proved.get()));
+            (self.report)(search.lower_bound().max(self.proved));
         }
-    }
-
-    fn least_root_bound(&self) -> f64 {
-        self.roots.iter().map(|root| root.bound).fold(f64::INFINITY, f64::min)
     }
 
     /// What fits before the deadline, at the pace so far.

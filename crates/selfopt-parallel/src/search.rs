@@ -8,6 +8,7 @@ use selfopt_loss::Combination;
 use selfopt_search::{Feasibility, Incumbents, Judge, LocalSearch, Method, Problem, Rescore, Subtree};
 
 use crate::driver::Driver;
+use crate::pool::least_bound;
 use crate::preparation;
 use crate::question::Question;
 use crate::result::relative_gap;
@@ -40,7 +41,7 @@ impl Goal {
 
 pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> SearchResult {
     let (options, n, factor) = (question.options, question.n, question.factor());
-    let rescore = |subset: &[usize]| question.rescore(subset);
+    let rescore = |subset: &[usize], ceiling: f64| question.rescore(subset, ceiling);
     let rescore = (options.combination != Combination::Optimal).then_some::<Rescore<'_>>(&rescore);
     let problem =
         Problem::new(&question.objective, &question.rules, n, options.method, options.instruction_set, rescore);
@@ -119,10 +120,6 @@ pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> S
         conflict: None,
         state: SearchState { incumbents: ranked.into_iter().map(|entry| entry.1).collect(), open, nodes, seconds },
     }
-}
-
-fn least_bound(open: &[Subtree]) -> f64 {
-    open.iter().map(|subtree| subtree.bound).fold(f64::INFINITY, f64::min)
 }
 
 /// Fills `incumbents` from the saved state or by heuristics. Returns what is open.

@@ -99,12 +99,12 @@ impl<'a> Explorer<'a> {
         self.problem.first_node.get_or_init(|| FirstNode { bound, work: work as f64 });
         match plan.second(self.problem, bound, self.incumbents.cutoff()) {
             second if second == plan => {}
-            // The other bounds would not see the counts of the cells that were just made.
-            second if plan == Plan::Cells => {
+            second if second.continues(plan) => self.tree.set_plan(second),
+            // A first branch that suits other bounds can make the whole tree many times larger.
+            second => {
                 subtree.bound = bound;
                 self.tree.load(&subtree, second);
             }
-            second => self.tree.set_plan(second),
         }
     }
 

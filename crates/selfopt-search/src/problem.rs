@@ -13,7 +13,8 @@ use crate::{Incumbents, InstructionSet, Method, Rules, Subtree};
 const WORK_BETWEEN_LOOKS: usize = 1 << 22;
 
 /// A subset's value under some `H` other than the optimal one, and so never less than its measure.
-pub type Rescore<'a> = &'a (dyn Fn(&[usize]) -> f64 + Sync);
+/// One that is above the second argument need only be known to be so.
+pub type Rescore<'a> = &'a (dyn Fn(&[usize], f64) -> f64 + Sync);
 
 /// What the search saw at its first node.
 pub(crate) struct FirstNode {
@@ -133,7 +134,7 @@ impl<'a> Problem<'a> {
     pub(crate) fn value(&self, subset: &[usize], incumbents: &Incumbents) -> f64 {
         let measured = self.design().value_below(subset, self.measure(), incumbents.entry());
         match self.rescore {
-            Some(rescore) if incumbents.admits(measured) => rescore(subset),
+            Some(rescore) if incumbents.admits(measured) => rescore(subset, incumbents.entry()),
             _ => measured,
         }
     }

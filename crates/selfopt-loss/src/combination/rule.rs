@@ -6,12 +6,16 @@ use super::{Combination, nullspace, worst_case};
 use crate::Model;
 use crate::arithmetic::{Doubt, Matrix, Real, Tracked, decide, demand};
 use crate::kernel::ACCURACY;
+use crate::kernel::estimate::Estimate;
 use crate::kernel::metric::{Metric, Precision, Reader};
 use crate::kernel::signals::Readings;
 use crate::response::{Response, Spread};
 
 /// Theorem 2's `H` must come this close to the least worst-case loss.
 const ATTAINED: f64 = 1e-7;
+
+/// The estimate of an error is of first order, and is not relied on past this.
+const ROUGH: f64 = 1e-3;
 
 pub(crate) enum Rule {
     Optimal,
@@ -68,14 +72,52 @@ impl Rule {
         }
     }
 
-    pub fn spread(&self, model: &Model, subset: &[usize]) -> Option<Spread> {
-        decide!(|T| self.spread_in::<T>(model, subset))
+    /// The spread of [`Self::response_to`]. The optimal one is known without its `H`.
+    pub fn spread_of<T: Real>(
+        &self,
+        model: &Model,
+        subset: &[usize],
+        readings: &Readings<T>,
+        metric: &Metric<T>,
+        read: Reader<'_, T>,
+    ) -> Result<Option<Spread>, Doubt> {
+        Ok(match self {
+            Self::Optimal => Estimate::new(readings)?.map(|estimate| Spread::of(&estimate.root)),
+            _ => self.response_to(model, subset, readings, metric, read)?.map(|response| response.spread),
+        })
     }
 
-    fn spread_in<T: Precision>(&self, model: &Model, subset: &[usize]) -> Result<Option<Spread>, Doubt> {
-        match self.response::<T>(model, subset)?.1 {
-            Some(Response { spread, .. }) => demand::<T>(spread.error, ACCURACY).map(|()| Some(spread)),
-            None => Ok(None),
+    pub fn spread(&self, model: &Model, subset: &[usize]) -> Option<Spread> {
+        self.spread_unless(model, subset, &|_| false)
+    }
+
+    /// As [`Self::spread`], but with only as many digits as it takes to see that one `is_too_large`.
+    /// That is asked of the least that rounding allows.
+    pub fn spread_unless(
+        &self,
+        model: &Model,
+        subset: &[usize],
+        is_too_large: &dyn Fn(Spread) -> bool,
+    ) -> Option<Spread> {
+        decide!(|T| self.spread_in::<T>(model, subset, is_too_large))
+    }
+
+    fn spread_in<T: Precision>(
+        &self,
+        model: &Model,
+        subset: &[usize],
+        is_too_large: &dyn Fn(Spread) -> bool,
+    ) -> Result<Option<Spread>, Doubt> {
+        let signals = &model.design.signals;
+        let spread =
+            self.spread_of::<T>(model, subset, &signals.readings(subset), signals.metric(), &mut Tracked::of)?;
+        let Some(spread) = spread else { return Ok(None) };
+        let share = 1.0 - spread.error;
+        if spread.error < ROUGH
+            && is_too_large(Spread { trace: share * spread.trace, largest: share * spread.largest, ..spread })
+        {
+            return Ok(Some(spread));
         }
+        demand::<T>(spread.error, ACCURACY).map(|()| Some(spread))
     }
 }

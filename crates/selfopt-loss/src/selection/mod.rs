@@ -12,7 +12,7 @@ use crate::combination::rule::Rule;
 use crate::kernel::ACCURACY;
 use crate::kernel::metric::Precision;
 use crate::response::Spread;
-use crate::{Combination, Model, Rows, Uncertainty};
+use crate::{Combination, Criterion, Model, Rows, Uncertainty};
 
 /// A change of a loss by more than this share is reported.
 const NOTICEABLE: f64 = 1e-6;
@@ -99,6 +99,24 @@ impl Selection {
     ) -> Option<(f64, f64)> {
         let spread = Rule::new(model, indices, combination)?.spread(model, indices)?;
         Some(spread.losses(indices.len() + model.nd(), uncertainty))
+    }
+
+    /// One of the [`Self::losses`]. If it is above `ceiling`, it may have few digits.
+    #[doc(hidden)]
+    pub fn loss_below(
+        model: &Model,
+        indices: &[usize],
+        criterion: Criterion,
+        uncertainty: Uncertainty,
+        combination: Combination,
+        ceiling: f64,
+    ) -> Option<f64> {
+        let loss = |spread: Spread| {
+            let (average, worst) = spread.losses(indices.len() + model.nd(), uncertainty);
+            if criterion == Criterion::Worst { worst } else { average }
+        };
+        let rule = Rule::new(model, indices, combination)?;
+        rule.spread_unless(model, indices, &|least| loss(least) > ceiling).map(loss)
     }
 
     /// The subset under the user's own `h`; `None` if `H Gy` is singular.

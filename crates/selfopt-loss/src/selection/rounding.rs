@@ -19,8 +19,8 @@ const NEGLIGIBLE_RESIDUE: f64 = 1e-12;
 pub(super) fn sensitivity(model: &Model, subset: &[usize], rule: &Rule, spread: Spread) -> f64 {
     // Rounding in the plain computation does all that rounding in the input could.
     let signals = &model.design.signals;
-    let plain = rule.response_to(model, subset, &signals.plain_readings(subset), signals.metric(), &mut Tracked::of);
-    if matches!(plain, Ok(Some(response)) if response.spread.error < NOTICEABLE) {
+    let plain = rule.spread_of(model, subset, &signals.plain_readings(subset), signals.metric(), &mut Tracked::of);
+    if matches!(plain, Ok(Some(plain)) if plain.error < NOTICEABLE) {
         return 0.0;
     }
     let change = |draw: u64| decide!([Trusting, Long] | T | change_in::<T>(model, subset, rule, spread, draw));
@@ -36,10 +36,15 @@ fn change_in<T: Real>(
 ) -> Result<Option<f64>, Doubt> {
     let mut shake = last_digit_shaker::<T>(draw);
     let (readings, metric) = model.design.signals.altered_readings(subset, &mut shake);
-    let Some(response) = rule.response_to(model, subset, &readings, &metric, &mut shake)? else { return Ok(None) };
-    demand::<T>(response.spread.error, 0.1 * NOTICEABLE)?;
-    let negligible = if spread.trace == 0.0 { residue(&readings, &response) } else { 0.0 };
-    Ok(Some(response.spread.distance(spread, negligible)))
+    let (altered, negligible) = if spread.trace == 0.0 {
+        let response = rule.response_to(model, subset, &readings, &metric, &mut shake)?;
+        response.map_or((None, 0.0), |response| (Some(response.spread), residue(&readings, &response)))
+    } else {
+        (rule.spread_of(model, subset, &readings, &metric, &mut shake)?, 0.0)
+    };
+    let Some(altered) = altered else { return Ok(None) };
+    demand::<T>(altered.error, 0.1 * NOTICEABLE)?;
+    Ok(Some(altered.distance(spread, negligible)))
 }
 
 /// The spread that cannot be told from that of `response`, if that is zero.

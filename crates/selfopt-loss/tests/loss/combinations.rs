@@ -1,7 +1,7 @@
 //! Each method's `H` against its formula, and its reported losses against those that the `H` attains.
 
 use ndarray::{Array2, Axis, array, concatenate, s};
-use selfopt_loss::{Combination, EvaluateOptions, Model, Selection, Uncertainty, evaluate};
+use selfopt_loss::{Combination, Criterion, EvaluateOptions, Model, Selection, Uncertainty, evaluate};
 
 use crate::formulas::{Local, assert_close, assert_same, eigen, inverse, pseudoinverse};
 use crate::plants::{AWKWARD, Draws, case, evaluated, random, subsets};
@@ -135,4 +135,24 @@ fn a_given_h_has_its_own_losses_and_its_columns_follow_the_names() {
     assert_close(found.selection.average_loss, average, 1e-10, "average");
     assert_close(found.selection.worst_loss, worst, 1e-10, "worst");
     assert!(found.optimal.average_loss < 0.6 * average);
+}
+
+#[test]
+fn a_loss_keeps_its_digits_up_to_the_ceiling_and_its_side_of_it_beyond() {
+    let mut compared = 0;
+    for (model, &combination) in
+        AWKWARD.map(case).iter().flat_map(|model| Combination::ALL.iter().map(move |c| (model, c)))
+    {
+        for subset in subsets(model, 7) {
+            let Some(Selection { worst_loss: exact, .. }) = under(model, &subset, combination) else { continue };
+            let below = |ceiling| {
+                Selection::loss_below(model, &subset, Criterion::Worst, Uncertainty::Ball, combination, ceiling)
+                    .unwrap()
+            };
+            assert_close(below(exact * (1.0 + 1e-9)), exact, 1e-10, (&subset, combination));
+            assert_close(below(0.5 * exact), exact, 1e-3, (&subset, combination));
+            compared += 1;
+        }
+    }
+    assert!(compared > 200, "{compared}");
 }

@@ -7,5 +7,6 @@ mod large;
 mod limits;
 mod lower_bound;
 mod mix;
+mod plans;
 mod plants;
 mod precision;

@@ -8,6 +8,9 @@ use super::{Frame, InstructionSet, LANES, Line, Panel, Tableau, Vectors, vectori
 /// Rows are gathered and multiplied this many at a time, to stay in the first-level cache.
 const GATHERED_ROWS: usize = 32;
 
+/// Blocks are whitened in groups of about this many lines, to stay in the cache.
+const WHITENED_LINES: usize = 384;
+
 /// Describes `A = prior + sum of weight a a' - shift K K'`, and the targets `K C`.
 #[derive(Clone, Copy)]
 pub(crate) struct Recipe<'a> {
@@ -181,10 +184,11 @@ impl Factoriser {
     }
 
     fn whiten(&self, set: InstructionSet, panel: &mut Panel, width: usize) {
-        vectorised!(set, |v| {
-            // Column by column across all blocks, so that the blocks' chains of dependence overlap.
+        let columns = panel.columns();
+        vectorised!(set, |v| for group in panel.groups_mut((WHITENED_LINES / columns).max(4)) {
+            // Column by column across the blocks, so that their chains of dependence overlap.
             for (j, row) in self.lower.chunks_exact(width).enumerate() {
-                for block in panel.blocks_mut() {
+                for block in group.chunks_exact_mut(columns) {
                     let known = v.dot(&block[Tableau::WHITENED..][..j], row);
                     let solved = (v.load(&block[Tableau::WHITENED + j]) - known) * row[j];
                     block[Tableau::WHITENED + j] = solved.line;

@@ -1,7 +1,7 @@
 //! A matrix with a row for each candidate, stored so that a sweep over candidates is contiguous.
 
 use std::ops::Range;
-use std::slice::{ChunksExact, ChunksExactMut};
+use std::slice::{ChunksExact, ChunksExactMut, ChunksMut};
 
 use super::{InstructionSet, LANES, Line, vectorised};
 
@@ -81,6 +81,12 @@ impl Panel {
     #[inline(always)]
     pub fn blocks_mut(&mut self) -> ChunksExactMut<'_, Line> {
         self.lines.chunks_exact_mut(self.columns)
+    }
+
+    /// The lines of `blocks` blocks at a time.
+    #[inline(always)]
+    pub fn groups_mut(&mut self, blocks: usize) -> ChunksMut<'_, Line> {
+        self.lines.chunks_mut(blocks * self.columns)
     }
 
     pub fn truncate(&mut self, rows: usize) {

@@ -2,13 +2,18 @@
 
 use crate::algebra::{Factoriser, InstructionSet, LANES, Largest, Line, Recipe, Tableau, vectorised};
 
+/// In numbers. Past this, choosing many takes long enough to look at the request to stop.
+const LONG_SWEEP: usize = 1 << 18;
+
 /// The slots of `count` candidates, each the one that lowers the trace most. Overwrites `tableau`.
+/// Once `stop` says so, the rest are taken in one batch.
 pub(crate) fn choose_greedily(
     set: InstructionSet,
     recipe: Recipe<'_>,
     count: usize,
     factoriser: &mut Factoriser,
     tableau: &mut Tableau,
+    stop: &dyn Fn() -> bool,
 ) -> Vec<usize> {
     let slots = recipe.candidates.len();
     // A trace of every sensor keeps the loss finite while fewer than `nu` are chosen.
@@ -24,8 +29,9 @@ pub(crate) fn choose_greedily(
         }
         let before = chosen.len();
         // Once many are chosen, one more changes little, so they are taken in batches.
-        let batch = (before / 8).min(count - before);
-        if batch > 2 * recipe.frame.width {
+        let is_late = slots * recipe.frame.width > LONG_SWEEP && before >= recipe.frame.nu && stop();
+        let batch = if is_late { count - before } else { (before / 8).min(count - before) };
+        if is_late || batch > 2 * recipe.frame.width {
             let mut rest: Vec<usize> = (0..slots).filter(|&slot| weight(slot) == 0.0).collect();
             rest.select_nth_unstable_by(batch - 1, |&a, &b| tableau.score(b).total_cmp(&tableau.score(a)));
             chosen.extend_from_slice(&rest[..batch]);

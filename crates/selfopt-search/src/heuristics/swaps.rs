@@ -61,7 +61,8 @@ impl<'a> LocalSearch<'a> {
             let rest: Vec<usize> = (0..candidates.len()).filter(|&slot| self.weight(slot) == 0.0).collect();
             let sensors: Vec<usize> = rest.iter().map(|&slot| candidates[slot]).collect();
             let (recipe, missing) = (Recipe::new(self.frame, &held, &sensors), places - self.chosen.len());
-            let added = choose_greedily(self.problem.set, recipe, missing, &mut self.factoriser, &mut self.tableau);
+            let added =
+                choose_greedily(self.problem.set, recipe, missing, &mut self.factoriser, &mut self.tableau, stop);
             self.chosen.extend(added.into_iter().map(|slot| rest[slot]));
             self.mark_taken();
         }

@@ -208,6 +208,7 @@ impl<'a> Tree<'a> {
 
     /// Offers the heaviest candidates of each cell.
     fn round(&mut self, strategy: Strategy) {
+        // Not `self.cutoff()`: a trial's level must not hide a better incumbent.
         let (node, cutoff) = (&self.stack[self.top - 1], self.incumbents.cutoff());
         let (weight, slots) = (|slot: usize| node.weight(slot).unwrap_or(0.0), &mut self.space.indices);
         slots.clear();

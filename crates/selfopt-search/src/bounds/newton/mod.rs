@@ -111,7 +111,7 @@ impl Bound for Newton {
             return Outcome::Open;
         }
         let aligned = at.frame.aligned(at.problem.set);
-        self.start(at, aligned, context.space);
+        self.start(at, aligned, context.space, context.stop);
         let solver = &mut context.space.solver;
         let (proved, steps) = self.solve(at, aligned, solver, *context.bound, context.stop);
         context.space.work += self.work(at, steps, std::mem::take(&mut solver.sweeps));
@@ -170,11 +170,17 @@ impl Newton {
     }
 
     /// Makes the weights add up to the counts.
-    fn start(&mut self, at: &Subproblem<'_>, aligned: &Aligned, space: &mut Workspace) {
+    fn start(&mut self, at: &Subproblem<'_>, aligned: &Aligned, space: &mut Workspace, stop: &dyn Fn() -> bool) {
         if !self.weights.is_started() {
             let recipe = Recipe::new(at.frame, at.included, at.candidates);
-            let chosen =
-                choose_greedily(at.problem.set, recipe, at.open_places(), &mut space.factoriser, &mut space.tableau);
+            let chosen = choose_greedily(
+                at.problem.set,
+                recipe,
+                at.open_places(),
+                &mut space.factoriser,
+                &mut space.tableau,
+                stop,
+            );
             self.weights.start(at.candidates.len(), chosen.into_iter().map(|slot| (slot, 1.0)));
         }
         let solver = &mut space.solver;

@@ -226,7 +226,7 @@ impl Relaxation {
         let effort = Effort::new(!self.started, at.open_places(), self.keeps_spread);
         let look_every = at.problem.sweeps_between_looks();
         if !self.started {
-            self.start(at, space);
+            self.start(at, space, stop);
         }
         self.penalties.measure_loads(at, &self.weights);
         let (mut steps, mut round_steps, mut last_excess) = (0, 0, f64::INFINITY);
@@ -283,11 +283,10 @@ impl Relaxation {
         Standing { value, allowance: numerator / target - shifted, numerator, shifted }
     }
 
-    fn start(&mut self, at: &Subproblem<'_>, space: &mut Workspace) {
+    fn start(&mut self, at: &Subproblem<'_>, space: &mut Workspace, stop: &dyn Fn() -> bool) {
         self.weights.reset(at.candidates.len(), COEFFICIENTS + at.problem.limits.len());
-        let recipe = at.recipe();
-        for slot in choose_greedily(at.problem.set, recipe, at.open_places(), &mut space.factoriser, &mut self.tableau)
-        {
+        let (set, places) = (at.problem.set, at.open_places());
+        for slot in choose_greedily(set, at.recipe(), places, &mut space.factoriser, &mut self.tableau, stop) {
             self.weights.set(slot, WEIGHT, 1.0);
         }
         self.tableau.invalidate();
