@@ -4,17 +4,21 @@ use std::time::{Duration, Instant};
 
 use selfopt_search::{Feasibility, Incumbents, Judge, Problem, Subtree};
 
+use crate::SearchOptions;
 use crate::question::Question;
 
 /// The factorisation may run this far past a time limit, since the answers with it are so much better.
 const GRACE: Duration = Duration::from_millis(400);
 
+pub(crate) fn is_late(options: &SearchOptions, started: Instant) -> bool {
+    options.time_limit.is_some_and(|limit| started.elapsed() >= limit.saturating_add(GRACE))
+}
+
 /// False if the search was stopped first. Then `problem` may evaluate subsets, and do nothing else.
 pub(crate) fn wait(question: &Question<'_>, problem: &Problem<'_>, started: Instant) -> bool {
     let options = question.options;
     let is_finished = options.resume.as_ref().is_some_and(|state| state.open.is_empty());
-    let is_late = || options.time_limit.is_some_and(|limit| started.elapsed() >= limit.saturating_add(GRACE));
-    let stop = || is_finished || options.monitor.is_interrupted() || is_late();
+    let stop = || is_finished || options.monitor.is_interrupted() || is_late(options, started);
     let Some(Subtree { included, candidates, .. }) = problem.root() else { return true };
     // In the order of the root's frame, which finds its basis by them.
     question.objective.design.prepare(&[&included[..], candidates].concat(), &stop)

@@ -82,7 +82,9 @@ pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> S
         false => preparation::guess(question, &problem, &incumbents),
     };
     let deadline = options.time_limit.filter(|_| !options.is_slice).and_then(|limit| started.checked_add(limit));
-    let mut open = if options.monitor.is_interrupted() || !is_prepared {
+    // A schedule always visits one node, which can take seconds. Only a slice needs that, to make progress.
+    let is_late = !options.is_slice && preparation::is_late(options, started);
+    let mut open = if options.monitor.is_interrupted() || !is_prepared || is_late {
         open
     } else {
         Schedule::new(&driver, open, deadline, &report).run()

@@ -11,7 +11,7 @@ mod tracked;
 pub(crate) use matrix::{Matrix, Sparse};
 pub(crate) use qr::Qr;
 pub(crate) use real::{Long, Real, Trusting, Wide};
-pub(crate) use tracked::{Tracked, last_digit_shaker};
+pub(crate) use tracked::{Tracked, last_digit_shaker, shaker};
 
 /// The precision in use cannot settle the question.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -102,11 +102,16 @@ impl<T: Real> Tracked<T> {
 
 /// Moves each number by half a unit in its last place, up or down as `draw` decides. Zeros stay zero.
 pub(crate) fn last_digit_shaker<T: Real>(draw: u64) -> impl FnMut(f64) -> Tracked<T> {
+    shaker(draw, 0.5 * f64::EPSILON)
+}
+
+/// Moves each number by `share` of itself, up or down as `draw` decides.
+pub(crate) fn shaker<T: Real>(draw: u64, share: f64) -> impl FnMut(f64) -> Tracked<T> {
     // Knuth's linear congruential generator is plenty for a few signs.
     let mut state = draw.wrapping_mul(0x9e37_79b9_7f4a_7c15);
     move |value| {
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        let step = if state >> 63 == 0 { 0.5 * f64::EPSILON } else { -0.5 * f64::EPSILON };
+        let step = if state >> 63 == 0 { share } else { -share };
         &Tracked::of(value) + &Tracked::of(value * step)
     }
 }

@@ -5,12 +5,15 @@
 
 use super::NOTICEABLE;
 use crate::Model;
-use crate::arithmetic::{Doubt, Long, Real, Tracked, Trusting, decide, demand, last_digit_shaker};
+use crate::arithmetic::{Doubt, Long, Real, Tracked, Trusting, decide, demand, last_digit_shaker, shaker};
 use crate::combination::rule::Rule;
 use crate::kernel::signals::Readings;
 use crate::response::{Response, Spread, scaled};
 
 const DRAWS: u64 = 4;
+
+/// A move that double precision can follow: 500 times the input's rounding.
+const COARSE_MOVE: f64 = 250.0 * f64::EPSILON;
 
 /// A loss of zero counts as unmoved while this share of the terms that cancelled is all that is left.
 const NEGLIGIBLE_RESIDUE: f64 = 1e-12;
@@ -23,8 +26,19 @@ pub(super) fn sensitivity(model: &Model, subset: &[usize], rule: &Rule, spread: 
     if matches!(plain, Ok(Some(plain)) if plain.error < NOTICEABLE) {
         return 0.0;
     }
+    if (0..DRAWS).all(|draw| withstands_coarse_move(model, subset, rule, spread, draw)) {
+        return 0.0;
+    }
     let change = |draw: u64| decide!([Trusting, Long] | T | change_in::<T>(model, subset, rule, spread, draw));
     (0..DRAWS).map(|draw| change(draw).unwrap_or(1.0)).fold(0.0, f64::max)
+}
+
+/// The estimate of the error is often far too large. This test is still cheap, and its own rounding only fails it.
+fn withstands_coarse_move(model: &Model, subset: &[usize], rule: &Rule, spread: Spread, draw: u64) -> bool {
+    let mut shake = shaker::<f64>(draw, COARSE_MOVE);
+    let (readings, metric) = model.design.signals.altered_readings(subset, &mut shake);
+    let altered = rule.spread_of(model, subset, &readings, &metric, &mut shake);
+    matches!(altered, Ok(Some(altered)) if spread.trace > 0.0 && altered.trace > 0.0 && altered.distance(spread, 0.0) < 0.1 * NOTICEABLE)
 }
 
 fn change_in<T: Real>(
