@@ -43,7 +43,7 @@ pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> S
     let (options, n, factor) = (question.options, question.n, question.factor());
     let rescore = |subset: &[usize], ceiling: f64| question.rescore(subset, ceiling);
     let rescore = (options.combination != Combination::Optimal).then_some::<Rescore<'_>>(&rescore);
-    let problem =
+    let mut problem =
         Problem::new(&question.objective, &question.rules, n, options.method, options.instruction_set, rescore);
     let incumbents = Incumbents::new(goal.top, goal.gap, goal.ceiling / factor);
     let (earlier_nodes, earlier_seconds) =
@@ -54,6 +54,9 @@ pub(crate) fn answer(question: &Question<'_>, goal: Goal, started: Instant) -> S
 
     // Not every method tracks a bound, but no subset beats all the sensors together.
     let is_prepared = preparation::wait(question, &problem, started);
+    if is_prepared && !options.is_slice {
+        problem.leave_long_nodes();
+    }
     let floor = LazyCell::new(|| if is_prepared { problem.floor() * (1.0 - 1e-9) } else { 0.0 });
     let best = || incumbents.best().map_or(f64::INFINITY, |best| best.0);
     let proved = |open_bound: f64| {

@@ -12,6 +12,9 @@ use crate::{Incumbents, InstructionSet, Method, Rules, Subtree};
 /// In numbers swept.
 const WORK_BETWEEN_LOOKS: usize = 1 << 22;
 
+/// In multiplications. A factorisation of the whole tree then takes a tenth of a second or more.
+const LONG_FACTORISATION: f64 = 2e9;
+
 /// A subset's value under some `H` other than the optimal one, and so never less than its measure.
 /// One that is above the second argument need only be known to be so.
 pub type Rescore<'a> = &'a (dyn Fn(&[usize], f64) -> f64 + Sync);
@@ -31,6 +34,8 @@ pub struct Problem<'a> {
     pub(crate) limits: Vec<Limit>,
     pub(crate) twins: Twins,
     pub(crate) first_node: OnceLock<FirstNode>,
+    /// Whether a search that is stopped leaves its node unfinished.
+    pub(crate) leaves_nodes: bool,
     objective: &'a Objective,
     rescore: Option<Rescore<'a>>,
     root: Option<Subtree>,
@@ -66,12 +71,18 @@ impl<'a> Problem<'a> {
             limits,
             twins,
             first_node: OnceLock::new(),
+            leaves_nodes: false,
             objective,
             rescore,
             root,
             frame: OnceLock::new(),
             unit_rows: OnceLock::new(),
         }
+    }
+
+    /// Lets a stop cut a long node short, so that a run may end without any progress. The design must be prepared.
+    pub fn leave_long_nodes(&mut self) {
+        self.leaves_nodes = self.design().ny() as f64 * (self.design().width() as f64).powi(2) > LONG_FACTORISATION;
     }
 
     /// The whole tree, unless the required and excluded measurements leave nothing.

@@ -43,6 +43,8 @@ pub(crate) enum Outcome {
     Open,
     /// Make a frame for this node, and ask again.
     NeedsFrame,
+    /// The search was stopped before long work. The node stays as it is.
+    Left,
 }
 
 /// What a bound may use and change besides its own state.
@@ -114,6 +116,7 @@ macro_rules! bounds {
             #[inline]
             fn tighten(&mut self, at: &Subproblem<'_>, context: &mut Context<'_>) -> Outcome {
                 $(match self.$name.tighten(at, context) {
+                    Outcome::Open if at.problem.leaves_nodes && (context.stop)() => return Outcome::Left,
                     Outcome::Open => {}
                     outcome => return outcome,
                 })+

@@ -17,6 +17,15 @@ use crate::bounds::{Bound, Context, Fixings, Newton, Outcome, Workspace, leaf_ma
 use crate::strategy::Strategy;
 use crate::{Incumbents, Judge, Plan, Problem, Subtree};
 
+/// What the bounds made of a node.
+enum Settled {
+    /// Nothing is left of it.
+    Done,
+    Open(Strategy),
+    /// The search was stopped first.
+    Left,
+}
+
 pub(crate) struct Tree<'a> {
     problem: &'a Problem<'a>,
     incumbents: &'a Incumbents,
@@ -95,17 +104,21 @@ impl<'a> Tree<'a> {
         self.space.work + self.space.factoriser.work
     }
 
-    /// Works on the top node until it is pruned or branched on. True if it was branched on.
+    /// Works on the top node until it is pruned, branched on or left. True if it was branched on.
     pub fn visit(&mut self, stop: &dyn Fn() -> bool) -> bool {
         let has_siblings = self.stack[self.top - 1].cells.shift.is_some() && self.take_next_count();
         let settled = self.settle(stop);
         if has_siblings {
             self.bound_siblings();
         }
-        let Some(strategy) = settled else {
-            self.top -= 1;
-            self.stack[self.top].release_large_buffers();
-            return false;
+        let strategy = match settled {
+            Settled::Open(strategy) => strategy,
+            Settled::Left => return false,
+            Settled::Done => {
+                self.top -= 1;
+                self.stack[self.top].release_large_buffers();
+                return false;
+            }
         };
         // The exchanges' weights are too rough to be worth it at every node.
         if strategy.cells || (strategy.relaxation && self.rounded.is_empty()) {
@@ -157,15 +170,15 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// Tightens the top node until no bound has more to say. `None` if nothing is left of it.
-    fn settle(&mut self, stop: &dyn Fn() -> bool) -> Option<Strategy> {
+    /// Tightens the top node until no bound has more to say.
+    fn settle(&mut self, stop: &dyn Fn() -> bool) -> Settled {
         let node = &mut self.stack[self.top - 1];
         std::mem::swap(&mut self.fixings, &mut node.pending);
         node.pending.clear();
         loop {
             let cutoff = self.cutoff();
             if !self.apply_fixings(cutoff) {
-                return None;
+                return Settled::Done;
             }
             let node = &mut self.stack[self.top - 1];
             let is_last_place = node.included.len() + 1 == self.problem.n;
@@ -174,13 +187,15 @@ impl<'a> Tree<'a> {
             self.space.work += 50 + ((node.candidates.len() + 8) * node.frame.width) as u64;
             let mut context = Context { strategy, bound: &mut node.bound, space: &mut self.space, stop };
             match node.bounds.tighten(&subproblem!(node, self.problem, cutoff), &mut context) {
-                Outcome::Pruned => return None,
-                Outcome::Open => return Some(strategy),
+                Outcome::Pruned => return Settled::Done,
+                Outcome::Open => return Settled::Open(strategy),
+                Outcome::Left => return Settled::Left,
                 Outcome::Fixed => {}
                 Outcome::NeedsFrame => {
                     let sensors = [&node.included[..], &node.candidates].concat();
                     self.space.work += (20_000 + 20 * sensors.len() * node.frame.width.pow(2)) as u64;
-                    node.set_frame(Frame::new(self.problem.design(), &sensors)?);
+                    let Some(frame) = Frame::new(self.problem.design(), &sensors) else { return Settled::Done };
+                    node.set_frame(frame);
                 }
             }
             std::mem::swap(&mut self.fixings, &mut self.space.fixings);

@@ -61,7 +61,7 @@ fn enumerate(problem: &Problem<'_>) -> Vec<(f64, Vec<usize>)> {
     }
 }
 
-/// Searches with plans that change and subtrees that are put aside. Returns how often one with cells was open.
+/// Searches with plans that change, nodes that are left and subtrees that are put aside. Returns how often one with cells was open.
 fn watch(problem: &Problem<'_>, random: &mut ChaCha8Rng, name: &str) -> usize {
     let (subsets, top) = (enumerate(problem), *[1, 3, 20].choose(random).unwrap());
     let incumbents = Incumbents::new(top, 1e-9, f64::INFINITY);
@@ -73,7 +73,8 @@ fn watch(problem: &Problem<'_>, random: &mut ChaCha8Rng, name: &str) -> usize {
         assert!(subtree.fits(problem.design().ny(), problem.n), "{name}: {subtree:?}");
         tree.load(&subtree, plan);
         while !tree.open().is_empty() {
-            tree.visit(&|| false);
+            let is_stopped = problem.leaves_nodes && random.random_bool(0.2);
+            tree.visit(&|| is_stopped);
             if random.random_bool(0.03) {
                 plan = *problem.plans().choose(random).unwrap();
                 tree.set_plan(plan);
@@ -114,7 +115,8 @@ fn no_node_loses_a_subset_or_overstates_it() {
         }
         let objective = Objective::new(&model, criterion, Uncertainty::Ball).unwrap();
         let rules = Rules::new(&model, &constraints).unwrap();
-        let problem = Problem::new(&objective, &rules, n, Method::Auto, *sets.choose(&mut random).unwrap(), None);
+        let mut problem = Problem::new(&objective, &rules, n, Method::Auto, *sets.choose(&mut random).unwrap(), None);
+        problem.leaves_nodes = seed % 3 == 0;
         // Of twins, only one arrangement stays open.
         if problem.twins.is_empty() {
             with_cells += watch(&problem, &mut random, &format!("seed {seed}"));

@@ -231,6 +231,9 @@ impl Relaxation {
         self.penalties.measure_loads(at, &self.weights);
         let (mut steps, mut round_steps, mut last_excess) = (0, 0, f64::INFINITY);
         loop {
+            if at.problem.leaves_nodes && !self.tableau.is_current() && stop() {
+                return Outcome::Left;
+            }
             if !self.prepare(at, space) {
                 return if at.frame_is_inherited() { Outcome::NeedsFrame } else { Outcome::Open };
             }
