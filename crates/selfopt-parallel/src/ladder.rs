@@ -102,8 +102,8 @@ impl Ladder {
             let work = trial(plan, level, most).filter(|&work| work <= most);
             in_use_work = if plan == in_use { work.unwrap_or(most) } else { in_use_work };
             // A leader that did not finish has beaten nobody who did.
-            let is_unbeaten = finished.is_none() && self.leader == first;
-            if let Some(work) = work.filter(|&work| work < least || is_unbeaten) {
+            let none_has_finished = finished.is_none() && self.leader == first;
+            if let Some(work) = work.filter(|&work| work < least || none_has_finished) {
                 (least, self.leader, self.level, self.work) = (work, plan, level, work);
                 self.rungs = vec![(level, work)];
             }

@@ -57,7 +57,7 @@ impl Plan {
         // A relaxation's tree grows about as fast as its gap.
         let relaxed_work = SHORT_SEARCH / (share * share);
         let by_trace = problem.measure() == Measure::Trace;
-        let monotone_is_sooner = || problem.monotone_wait(cutoff) < relaxed_work.min(LONG_WAIT);
+        let monotone_is_sooner = || problem.short_wait(cutoff).is_some_and(|wait| wait < relaxed_work);
         match self {
             _ if problem.plans().len() == 1 || share <= 0.0 => self,
             Self::Cells if share > WIDE_GAP => self,
@@ -83,14 +83,19 @@ impl Problem<'_> {
 
     /// The least work that says anything about how `plan` fares.
     pub fn least_trial(&self, plan: Plan, cutoff: f64) -> f64 {
-        let wait = (plan == Plan::Monotone).then(|| self.monotone_wait(cutoff)).filter(|wait| *wait < LONG_WAIT);
+        let wait = if plan == Plan::Monotone { self.short_wait(cutoff) } else { None };
         wait.unwrap_or(0.0).max(3.0 * self.first_node.get().map_or(0.0, |first| first.work))
     }
 
     /// The least work of a proof by the monotone bounds, if they may beat `plan` although they lose every small trial.
     pub fn late_rival(&self, plan: Plan, cutoff: f64) -> Option<f64> {
         let is_rival = plan == Plan::Exchange && self.measure() == Measure::LargestEigenvalue;
-        is_rival.then(|| self.monotone_wait(cutoff)).filter(|wait| *wait < LONG_WAIT)
+        if is_rival { self.short_wait(cutoff) } else { None }
+    }
+
+    /// [`Self::monotone_wait`], unless it is too long for those bounds to be tried.
+    fn short_wait(&self, cutoff: f64) -> Option<f64> {
+        Some(self.monotone_wait(cutoff)).filter(|wait| *wait < LONG_WAIT)
     }
 
     /// The upward bound says nothing until the spare places are filled. This is the work of filling them in every way.

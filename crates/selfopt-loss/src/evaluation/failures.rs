@@ -10,7 +10,7 @@ use crate::kernel::estimate::Estimate;
 use crate::kernel::metric::Precision;
 use crate::kernel::{ACCURACY, Measure};
 use crate::response::Spread;
-use crate::{Combination, Model, Selection, Uncertainty};
+use crate::{Model, Selection, Uncertainty};
 
 /// The losses of a subset without one of its measurements. They are infinite if the rest cannot
 /// control every input.
@@ -34,7 +34,7 @@ pub(super) fn each(model: &Model, indices: &[usize], uncertainty: Uncertainty) -
         }
         let Some(surprise) = surprises[position] else {
             let rest = [&indices[..position], &indices[position + 1..]].concat();
-            return Selection::losses(model, &rest, uncertainty, Combination::Optimal);
+            return Selection::losses(model, &rest, uncertainty);
         };
         let column = coefficients.row(position).insert_axis(Axis(1));
         let wider = Spread::of_matrix(&(&column * &column.t() / surprise + &spread));

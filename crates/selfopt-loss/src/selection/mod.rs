@@ -89,19 +89,13 @@ impl Selection {
         decide!(|T| Self::attempt::<T>(model, indices, uncertainty, rule, rows))
     }
 
-    /// The average and the worst-case loss of [`Self::with_combination`], without the work of writing `H` down.
-    #[doc(hidden)]
-    pub fn losses(
-        model: &Model,
-        indices: &[usize],
-        uncertainty: Uncertainty,
-        combination: Combination,
-    ) -> Option<(f64, f64)> {
-        let spread = Rule::new(model, indices, combination)?.spread(model, indices)?;
+    /// The average and the worst-case loss of [`Self::optimal`], without the work of writing `H` down.
+    pub(crate) fn losses(model: &Model, indices: &[usize], uncertainty: Uncertainty) -> Option<(f64, f64)> {
+        let spread = Rule::Optimal.spread(model, indices)?;
         Some(spread.losses(indices.len() + model.nd(), uncertainty))
     }
 
-    /// One of the [`Self::losses`]. If it is above `ceiling`, it may have few digits.
+    /// One loss of [`Self::with_combination`]. If it is above `ceiling`, it may have few digits.
     #[doc(hidden)]
     pub fn loss_below(
         model: &Model,

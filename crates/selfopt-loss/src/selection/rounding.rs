@@ -26,7 +26,7 @@ pub(super) fn sensitivity(model: &Model, subset: &[usize], rule: &Rule, spread: 
     if matches!(plain, Ok(Some(plain)) if plain.error < NOTICEABLE) {
         return 0.0;
     }
-    if (0..DRAWS).all(|draw| withstands_coarse_move(model, subset, rule, spread, draw)) {
+    if spread.trace > 0.0 && (0..DRAWS).all(|draw| withstands_coarse_move(model, subset, rule, spread, draw)) {
         return 0.0;
     }
     let change = |draw: u64| decide!([Trusting, Long] | T | change_in::<T>(model, subset, rule, spread, draw));
@@ -38,7 +38,7 @@ fn withstands_coarse_move(model: &Model, subset: &[usize], rule: &Rule, spread: 
     let mut shake = shaker::<f64>(draw, COARSE_MOVE);
     let (readings, metric) = model.design.signals.altered_readings(subset, &mut shake);
     let altered = rule.spread_of(model, subset, &readings, &metric, &mut shake);
-    matches!(altered, Ok(Some(altered)) if spread.trace > 0.0 && altered.trace > 0.0 && altered.distance(spread, 0.0) < 0.1 * NOTICEABLE)
+    matches!(altered, Ok(Some(altered)) if altered.trace > 0.0 && altered.distance(spread, 0.0) < 0.1 * NOTICEABLE)
 }
 
 fn change_in<T: Real>(

@@ -41,6 +41,13 @@ impl Dense {
         }
     }
 
+    /// Becomes some rows of `source`.
+    #[inline]
+    pub fn gather(&mut self, source: &Self, rows: impl IntoIterator<Item = usize>) {
+        self.reset(0, source.columns);
+        rows.into_iter().for_each(|i| self.push_row(source.padded_row(i), 1.0));
+    }
+
     pub fn transpose_from(&mut self, source: &Self) {
         self.reset(source.columns, source.rows);
         for i in 0..source.rows {

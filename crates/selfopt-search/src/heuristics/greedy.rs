@@ -28,8 +28,8 @@ pub(crate) fn choose_greedily(
             break;
         }
         let before = chosen.len();
-        // Once many are chosen, one more changes little, so they are taken in batches.
         let is_late = slots * recipe.frame.width > LONG_SWEEP && before >= recipe.frame.nu && stop();
+        // Once many are chosen, one more changes little, so they are taken in batches.
         let batch = if is_late { count - before } else { (before / 8).min(count - before) };
         if is_late || batch > 2 * recipe.frame.width {
             let mut rest: Vec<usize> = (0..slots).filter(|&slot| weight(slot) == 0.0).collect();

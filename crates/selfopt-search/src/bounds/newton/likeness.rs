@@ -27,8 +27,7 @@ impl Anchors {
     /// Takes up the anchors in `slots`.
     pub fn prepare(&mut self, at: &Subproblem<'_>, aligned: &Aligned, point: &Point, multipliers: &Dense) {
         let set = at.problem.set;
-        self.rows.reset(0, at.frame.width);
-        self.slots.iter().for_each(|&slot| self.rows.push_row(aligned.rows.padded_row(at.candidates[slot]), 1.0));
+        self.rows.gather(&aligned.rows, self.slots.iter().map(|&slot| at.candidates[slot]));
         self.columns.transpose_from(&self.rows);
         self.rows.transpose_from(multipliers);
         self.solved.multiply(set, multipliers, &self.columns);

@@ -157,7 +157,7 @@ impl Newton {
         self.weights.start(slots, weights);
     }
 
-    /// What `multipliers` prove of a node, over all the counts of its shift.
+    /// What the solver's `first` multipliers prove of a node, over all the counts of its shift.
     pub fn bound_by(at: &Subproblem<'_>, solver: &mut Solver) -> f64 {
         if !solver.first.is_set() {
             return 0.0;
@@ -292,7 +292,6 @@ impl Newton {
                 self.weights.set(slot, length * variable.step - variable.lower);
             }
             self.weights.update_support(at, &solver.working);
-            self.weights.support.dedup();
             let is_definite = solver.point.evaluate(at, aligned, &self.weights);
             if at.problem.measure() != Measure::Trace {
                 return is_definite && solver.cone.follow(at.problem.set, aligned, &solver.point);

@@ -31,8 +31,7 @@ pub(super) struct Point {
 impl Point {
     pub fn start(&mut self, at: &Subproblem<'_>, aligned: &Aligned) {
         self.fixed.copy_from(&aligned.prior);
-        self.gathered.reset(0, at.frame.width);
-        at.included.iter().for_each(|&sensor| self.gathered.push_row(aligned.rows.padded_row(sensor), 1.0));
+        self.gathered.gather(&aligned.rows, at.included.iter().copied());
         self.fixed.add_product(at.problem.set, &self.gathered, &self.gathered);
     }
 

@@ -96,8 +96,7 @@ impl Solver {
     fn multiply(&mut self, at: &Subproblem<'_>, aligned: &Aligned, dual: &Dense) {
         let (set, point) = (at.problem.set, &self.point);
         let Products { rows, columns, projected, priced, weighed, first, second, .. } = &mut self.products;
-        rows.reset(0, at.frame.width);
-        self.working.iter().for_each(|&slot| rows.push_row(aligned.rows.padded_row(at.candidates[slot]), 1.0));
+        rows.gather(&aligned.rows, self.working.iter().map(|&slot| at.candidates[slot]));
         columns.transpose_from(rows);
         projected.multiply(set, &point.projector, columns);
         priced.multiply(set, dual, projected);

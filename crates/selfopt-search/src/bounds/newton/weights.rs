@@ -70,6 +70,7 @@ impl Weights {
         self.support.extend_from_slice(others);
         self.support.retain(|&slot| self.values[slot] > 0.0);
         self.sort_support(at);
+        self.support.dedup();
     }
 
     fn sort_support(&mut self, at: &Subproblem<'_>) {
