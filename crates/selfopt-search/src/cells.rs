@@ -65,6 +65,17 @@ impl Cells {
         self.numbers.get(slot).map_or(0, |&number| number as usize)
     }
 
+    /// Calls `visit` with each slot, its entry of `values` and its cell.
+    #[inline(always)]
+    pub fn for_each(&self, values: &[f64], mut visit: impl FnMut(usize, f64, usize)) {
+        if self.is_single() {
+            values.iter().enumerate().for_each(|(slot, &value)| visit(slot, value, 0));
+        } else {
+            let entries = values.iter().zip(&self.numbers).enumerate();
+            entries.for_each(|(slot, (&value, &number))| visit(slot, value, number as usize));
+        }
+    }
+
     /// Books the fixings. False if some cell can no longer fill its places.
     pub fn fix(&mut self, fixings: &Fixings) -> bool {
         for (slots, places) in [(&fixings.include, 1), (&fixings.exclude, 0)] {

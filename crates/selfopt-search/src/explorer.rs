@@ -103,15 +103,16 @@ impl<'a> Explorer<'a> {
         };
         let is_affordable =
             ((local_search.work() + local_search.least_work()) as f64) < share * self.tree.work() as f64;
-        // Joint swaps take as long as many nodes do, so even a new incumbent waits for its share.
-        if self.problem.objective.is_joint() && !is_affordable {
+        let is_opening = self.opening.is_some() && !self.problem.objective.is_joint();
+        // Swaps can take as long as many nodes do, so even a new incumbent waits for its share.
+        if !is_opening && !is_affordable {
             return;
         }
         if self.opening.is_some() && !self.tree.rounded.is_empty() {
             local_search.improve(&self.tree.rounded, stop);
         } else if self.incumbents.entry() < self.polished {
             self.incumbents.best().into_iter().for_each(|best| local_search.improve(&best.1, stop));
-        } else if self.nodes > 16 && is_affordable {
+        } else if self.nodes > 16 {
             if self.tree.plan() == Plan::Cells && self.rounding_work <= local_search.work() / 2 {
                 let before = local_search.work();
                 local_search.improve(&self.tree.rounded, stop);

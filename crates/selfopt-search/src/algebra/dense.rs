@@ -50,8 +50,9 @@ impl Dense {
 
     pub fn transpose_from(&mut self, source: &Self) {
         self.reset(source.columns, source.rows);
+        let (cells, step) = (cast_slice_mut::<Line, f64>(&mut self.lines), self.stride * LANES);
         for i in 0..source.rows {
-            source.row(i).iter().enumerate().for_each(|(j, cell)| *self.at(j, i) = *cell);
+            source.row(i).iter().enumerate().for_each(|(j, cell)| cells[j * step + i] = *cell);
         }
     }
 
@@ -75,6 +76,12 @@ impl Dense {
     #[inline(always)]
     pub fn padded_row_mut(&mut self, i: usize) -> &mut [Line] {
         &mut self.lines[i * self.stride..][..self.stride]
+    }
+
+    #[inline(always)]
+    pub fn two_padded_rows_mut(&mut self, [one, other]: [usize; 2]) -> [&mut [Line]; 2] {
+        let lines = |i: usize| i * self.stride..(i + 1) * self.stride;
+        self.lines.get_disjoint_mut([lines(one), lines(other)]).expect("the rows differ")
     }
 
     #[inline(always)]

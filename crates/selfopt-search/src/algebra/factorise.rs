@@ -3,9 +3,9 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::Simd;
 
-use super::{Frame, InstructionSet, LANES, Line, Panel, Tableau, Vectors, vectorised};
+use super::{Frame, InstructionSet, LANES, Line, Panel, Tableau, Vectors, fill_columns, vectorised};
 
-/// Rows are gathered and multiplied this many at a time, to stay in the first-level cache.
+/// Rows are multiplied this many at a time, to stay in the first-level cache.
 const GATHERED_ROWS: usize = 32;
 
 /// Blocks are whitened in groups of about this many lines, to stay in the cache.
@@ -60,7 +60,8 @@ pub(crate) struct Factoriser {
     matrix: Vec<Line>,
     /// `R'` by rows, with each diagonal entry inverted.
     lower: Vec<f64>,
-    gathered: Vec<Line>,
+    /// The sensors that have weight, with it.
+    gathered: Vec<(usize, f64)>,
     /// `R^-T K`, a padded row for each input, and `R^-T K C`, one for each target.
     input_rows: Vec<Line>,
     target_rows: Vec<Line>,
@@ -92,38 +93,36 @@ impl Factoriser {
 
         let weighted = recipe.candidates.iter().enumerate().map(|(slot, &sensor)| (sensor, weight(slot)));
         self.gathered.clear();
-        for (sensor, weight) in
-            recipe.included.iter().map(|&sensor| (sensor, 1.0)).chain(weighted).filter(|row| row.1 > 0.0)
-        {
-            let root = if weight == 1.0 { 1.0 } else { weight.sqrt() };
-            self.gathered.extend(frame.padded_row(sensor).iter().map(|line| Line(line.0.map(|cell| cell * root))));
-            if self.gathered.len() == GATHERED_ROWS * frame.stride() {
-                self.add_gathered(set, frame);
-            }
-        }
+        self.gathered.extend(recipe.included.iter().map(|&sensor| (sensor, 1.0)));
+        self.gathered.extend(weighted.filter(|row| row.1 > 0.0));
         self.add_gathered(set, frame);
         self.finish(set, recipe, tableau)
     }
 
     fn add_gathered(&mut self, set: InstructionSet, frame: &Frame) {
+        // Four rows of the matrix at a time keep the sums in registers on every instruction set.
+        const TILE: usize = 4;
         let (width, stride) = (frame.width, frame.stride());
-        vectorised!(set, |v| for part in 0..stride {
-            // The upper triangle, a tile of eight by eight at a time.
-            for tile in 0..=part {
-                let mut sums = [v.splat(0.0); LANES];
-                for row in self.gathered.chunks_exact(stride) {
-                    let (across, down) = (v.load(&row[part]), &row[tile].0);
-                    for lane in 0..LANES {
-                        sums[lane] = across.mul_add(v.splat(down[lane]), sums[lane]);
+        vectorised!(set, |v| for group in self.gathered.chunks(GATHERED_ROWS) {
+            for part in 0..stride {
+                // The upper triangle.
+                for first in (0..width.min((part + 1) * LANES)).step_by(TILE) {
+                    let mut sums = [v.splat(0.0); TILE];
+                    for &(sensor, weight) in group {
+                        let row = frame.padded_row(sensor);
+                        let across = v.load(&row[part]) * weight;
+                        let down = &row[first / LANES].0.as_chunks::<TILE>().0[first / TILE % (LANES / TILE)];
+                        for i in 0..TILE {
+                            sums[i] = across.mul_add(v.splat(down[i]), sums[i]);
+                        }
                     }
-                }
-                for (row, sum) in (tile * LANES..width).zip(sums) {
-                    let line = &mut self.matrix[row * stride + part];
-                    *line = (v.load(line) + sum).line;
+                    for (row, sum) in (first..width).zip(sums) {
+                        let line = &mut self.matrix[row * stride + part];
+                        *line = (v.load(line) + sum).line;
+                    }
                 }
             }
         });
-        self.gathered.clear();
     }
 
     fn finish(&mut self, set: InstructionSet, recipe: &Recipe<'_>, tableau: &mut Tableau) -> bool {
@@ -137,15 +136,13 @@ impl Factoriser {
         (tableau.keeps_inputs, tableau.keeps_spread) = (recipe.keep_inputs, recipe.keep_spread);
         (tableau.updates, tableau.current) = (0, true);
         tableau.pivot.resize(2 * columns + LANES, 0.0);
-        tableau.rows.reset(recipe.candidates.len(), columns);
-        for (block, sensors) in tableau.rows.blocks_mut().zip(recipe.candidates.chunks(LANES)) {
-            for (lane, &sensor) in (0..LANES).zip(sensors) {
-                block[Tableau::WHITENED..]
-                    .iter_mut()
-                    .zip(frame.row(sensor))
-                    .for_each(|(line, cell)| line.0[lane] = *cell);
-            }
-        }
+        tableau.rows.reshape(recipe.candidates.len(), columns);
+        vectorised!(set, |_v| for (block, sensors) in tableau.rows.blocks_mut().zip(recipe.candidates.chunks(LANES)) {
+            block[..Tableau::WHITENED].fill(Line::default());
+            fill_columns(&mut block[Tableau::WHITENED..][..width], sensors.len(), |lane| {
+                frame.padded_row(sensors[lane])
+            });
+        });
         self.whiten(set, &mut tableau.rows, width);
         (tableau.value, tableau.peak) = (0.0, 0.0);
         if recipe.targets > 0 {

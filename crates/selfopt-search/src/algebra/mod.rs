@@ -19,6 +19,6 @@ pub(crate) use frame::Frame;
 pub(crate) use panel::{Compaction, Panel, Reflector};
 pub(crate) use program::{Program, Variable};
 pub use simd::InstructionSet;
-pub(crate) use simd::{LANES, Lanes, Largest, Line, Vectors, called_once, vectorised};
+pub(crate) use simd::{LANES, Lanes, Largest, Line, Mask, Vectors, called_once, fill_columns, vectorised};
 pub(crate) use spectrum::Spectrum;
-pub(crate) use tableau::Tableau;
+pub(crate) use tableau::{Tableau, padded};

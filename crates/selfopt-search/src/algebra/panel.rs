@@ -17,6 +17,12 @@ impl Panel {
     /// Takes a new shape, filled with zeros.
     pub fn reset(&mut self, rows: usize, columns: usize) {
         self.lines.clear();
+        self.reshape(rows, columns);
+    }
+
+    /// Takes a new shape, and leaves the caller to fill every line.
+    #[inline(always)]
+    pub fn reshape(&mut self, rows: usize, columns: usize) {
         self.lines.resize(rows.div_ceil(LANES) * columns, Line::default());
         (self.rows, self.columns) = (rows, columns);
     }
@@ -87,6 +93,13 @@ impl Panel {
     #[inline(always)]
     pub fn groups_mut(&mut self, blocks: usize) -> ChunksMut<'_, Line> {
         self.lines.chunks_mut(blocks * self.columns)
+    }
+
+    /// Appends a whole row.
+    pub fn push_row(&mut self, values: &[f64]) {
+        self.rows += 1;
+        self.lines.resize(self.rows.div_ceil(LANES) * self.columns, Line::default());
+        self.write_row(self.rows - 1, values);
     }
 
     pub fn truncate(&mut self, rows: usize) {

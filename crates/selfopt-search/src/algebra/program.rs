@@ -1,8 +1,8 @@
 //! A small quadratic program: the most `g' d - d' H d / 2` with `d` in a box, and with the sum of `d` zero in
 //! each group of variables.
 //!
-//! It is the primal active-set method on one tableau, swept on the free variables and on the groups'
-//! multipliers. Freeing or blocking a variable is one more sweep.
+//! It is the primal active-set method on one tableau, swept on the free variables. Freeing or blocking a variable is
+//! one more sweep. At the start one member of each group is made to follow the others, which keeps their sum.
 
 use pulp::Simd;
 
@@ -39,7 +39,7 @@ impl Variable {
 pub(crate) struct Program {
     /// The members of a group are neighbours, and the groups are numbered from 0.
     pub variables: Vec<Variable>,
-    /// `H`, in a matrix with a further row and column of zeros for each group. Solving uses it up.
+    /// `H`. Solving uses it up.
     pub tableau: Dense,
     sweeps: LazySweeps,
     /// For a free variable the way to the optimum over the free ones, and for the others their slope there.
@@ -48,6 +48,11 @@ pub(crate) struct Program {
     blocks: Vec<Block>,
     /// For each group, how many are free and the sum of their numbers.
     free: Vec<(usize, usize)>,
+    /// For each group, the member that follows the others.
+    followers: Vec<usize>,
+    /// For each line that a group reaches into: its number, the group, and -1 in the group's lanes.
+    pieces: Vec<(usize, usize, Line)>,
+    pulls: Vec<f64>,
 }
 
 /// Eight variables.
@@ -68,10 +73,11 @@ impl Program {
     /// Returns the number of lines that were multiplied.
     pub fn solve(&mut self, set: InstructionSet) -> usize {
         self.add_groups();
-        self.gather();
-        let (size, most_changes) = (self.tableau.rows(), 3 * self.variables.len() + 8);
+        let (size, most_changes) = (self.variables.len(), 3 * self.variables.len() + 8);
         self.sweeps.start(size, size + most_changes);
         vectorised!(set, |v| {
+            self.follow(v);
+            self.gather();
             for turn in 0..size + most_changes {
                 let pivot = if turn >= size {
                     let blocked = self.advance(v);
@@ -79,13 +85,12 @@ impl Program {
                     let Some(pivot) = blocked.or(held_back) else { break };
                     self.toggle(pivot);
                     pivot
-                } else if self.variables.get(turn).is_none_or(|variable| variable.is_free) {
+                } else if self.variables[turn].is_free && self.follower_of(turn) != Some(turn) {
                     turn
                 } else {
                     continue;
                 };
-                let direction =
-                    if self.variables.get(pivot).is_none_or(|variable| variable.is_free) { 1.0 } else { -1.0 };
+                let direction = if self.variables[pivot].is_free { 1.0 } else { -1.0 };
                 self.sweeps.sweep(v, &mut self.tableau, (pivot, direction), [&mut self.side, &mut self.diagonal]);
             }
         });
@@ -95,6 +100,42 @@ impl Program {
         self.sweeps.work
     }
 
+    #[inline(always)]
+    fn follower_of(&self, i: usize) -> Option<usize> {
+        self.variables[i].group.map(|group| self.followers[group])
+    }
+
+    /// Sweeps each follower together with its group's sum. That takes its row off the others', and then its column.
+    #[inline(always)]
+    fn follow<S: Simd>(&mut self, v: Vectors<S>) {
+        for i in 0..self.variables.len() {
+            let follower = self.follower_of(i);
+            if follower == Some(i) {
+                continue;
+            }
+            if let Some(follower) = follower {
+                let [row, other] = self.tableau.two_padded_rows_mut([i, follower]);
+                for (line, other) in row.iter_mut().zip(other) {
+                    *line = (v.load(line) - v.load(other)).line;
+                }
+            }
+            let row = self.tableau.padded_row_mut(i);
+            for (pull, &follower) in self.pulls.iter_mut().zip(&self.followers) {
+                *pull = row[follower / LANES].0[follower % LANES];
+            }
+            for (part, group, lanes) in &self.pieces {
+                row[*part] = v.load(lanes).mul_add(v.splat(self.pulls[*group]), v.load(&row[*part])).line;
+            }
+            follower.into_iter().for_each(|follower| row[follower / LANES].0[follower % LANES] = 1.0);
+        }
+        self.followers.iter().for_each(|&follower| self.tableau.padded_row_mut(follower).fill(Line::default()));
+        for &(part, group, lanes) in &self.pieces {
+            self.tableau.padded_row_mut(self.followers[group])[part] = (v.load(&lanes) * -1.0).line;
+        }
+        self.followers.iter().for_each(|&follower| *self.tableau.at(follower, follower) = 0.0);
+    }
+
+    #[inline(always)]
     fn gather(&mut self) {
         let lines = self.tableau.rows().div_ceil(LANES);
         for numbers in [&mut self.side, &mut self.diagonal] {
@@ -111,7 +152,8 @@ impl Program {
             block.is_free.0[lane] = variable.is_free.into();
             block.can_move.0[lane] =
                 (variable.is_free && variable.group.is_none_or(|group| self.free[group].0 > 1)).into();
-            self.side[i / LANES].0[lane] = variable.slope;
+            let followed = variable.group.map_or(0.0, |group| self.variables[self.followers[group]].slope);
+            self.side[i / LANES].0[lane] = variable.slope - followed;
             self.diagonal[i / LANES].0[lane] = self.tableau.get(i, i);
         }
     }
@@ -130,32 +172,35 @@ impl Program {
         }
     }
 
-    /// Borders `H` with the groups' sums, and makes it definite.
+    /// Makes `H` definite, and chooses the followers.
     fn add_groups(&mut self) {
-        let (count, mut first) = (self.variables.len(), 0);
+        let mut first = 0;
         self.free.clear();
+        self.followers.clear();
+        self.pieces.clear();
         for members in self.variables.chunk_by_mut(|a, b| a.group == b.group) {
             let range = first..first + members.len();
             first = range.end;
-            let typical = range.clone().map(|i| self.tableau.get(i, i).abs()).fold(f64::INFINITY, f64::min);
             let steepest = members.iter().map(|member| member.slope.abs()).fold(f64::MIN_POSITIVE, f64::max);
             for i in range.clone() {
                 *self.tableau.at(i, i) += REGULARISER * (self.tableau.get(i, i).abs() + steepest);
             }
             let Some(group) = members[0].group else { continue };
-            // The square of the sum is zero wherever the sum is, and curves the one direction that `H` may not.
-            for i in range.clone() {
-                self.tableau.row_mut(i)[range.clone()].iter_mut().for_each(|cell| *cell += typical + steepest);
-                (*self.tableau.at(i, count + group), *self.tableau.at(count + group, i)) = (1.0, 1.0);
-            }
             // One free member sets the group's multiplier, even if it cannot move.
             if !members.iter().any(|member| member.is_free) {
                 let key = |member: &Variable| if member.lower < 0.0 { member.slope } else { f64::INFINITY };
                 members.iter_mut().min_by(|a, b| key(a).total_cmp(&key(b))).into_iter().for_each(|x| x.is_free = true);
             }
-            let free = range.zip(&*members).filter(|(_, member)| member.is_free);
-            self.free.push(free.fold((0, 0), |(count, sum), (i, _)| (count + 1, sum + i)));
+            let free = range.clone().zip(&*members).filter(|(_, member)| member.is_free);
+            self.free.push(free.clone().fold((0, 0), |(count, sum), (i, _)| (count + 1, sum + i)));
+            // The heaviest is the least likely to reach a bound.
+            self.followers.extend(free.min_by(|a, b| a.1.lower.total_cmp(&b.1.lower)).map(|(i, _)| i));
+            for part in range.start / LANES..range.end.div_ceil(LANES) {
+                let lanes = std::array::from_fn(|lane| -f64::from(range.contains(&(part * LANES + lane))));
+                self.pieces.push((part, group, Line(lanes)));
+            }
         }
+        self.pulls.resize(self.followers.len(), 0.0);
     }
 
     /// Moves the free variables towards their optimum. Returns the one that reaches a bound first.

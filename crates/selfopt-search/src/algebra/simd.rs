@@ -69,6 +69,39 @@ pub(crate) fn called_once<R, F: FnOnce() -> R>(closure: F) -> F {
 #[repr(C, align(64))]
 pub(crate) struct Line(pub [f64; LANES]);
 
+/// Eight lines with their rows and lanes swapped.
+#[inline(always)]
+fn transposed(rows: [&Line; LANES]) -> [Line; LANES] {
+    let mut columns = [Line::default(); LANES];
+    for (j, column) in columns.iter_mut().enumerate() {
+        for (cell, row) in column.0.iter_mut().zip(rows) {
+            *cell = row.0[j];
+        }
+    }
+    columns
+}
+
+/// Makes `columns` the first columns of up to eight padded rows. Lanes past the last row repeat it.
+#[inline(always)]
+pub(crate) fn fill_columns<'a>(columns: &mut [Line], count: usize, row: impl Fn(usize) -> &'a [Line]) {
+    let mut rows = [&[][..]; LANES];
+    for (lane, own) in rows.iter_mut().enumerate() {
+        *own = row(lane.min(count - 1));
+    }
+    for (part, columns) in columns.chunks_mut(LANES).enumerate() {
+        let mut lines = [&rows[0][part]; LANES];
+        for (line, row) in lines.iter_mut().zip(rows) {
+            *line = &row[part];
+        }
+        let (tile, wanted) = (transposed(lines), columns.len());
+        for j in 0..LANES {
+            if j < wanted {
+                columns[j] = tile[j];
+            }
+        }
+    }
+}
+
 /// Proof that an instruction set is there, and the source of [`Lanes`].
 #[derive(Clone, Copy)]
 pub(crate) struct Vectors<S>(pub S);
@@ -273,6 +306,16 @@ impl<S: Simd> Lanes<S> {
         by_part!(|simd, first, other| simd.min_f64s(first, other))
     }
 
+    /// The lanes where `self > other`.
+    #[inline(always)]
+    pub fn above(self, other: Self) -> Mask {
+        let mut bits = 0;
+        for lane in 0..LANES {
+            bits |= u32::from(self.line.0[lane] > other.line.0[lane]) << lane;
+        }
+        Mask(bits)
+    }
+
     /// `then` where `self > other`, and `otherwise` in the other lanes.
     #[inline(always)]
     pub fn if_above(self, other: Self, then: Self, otherwise: Self) -> Self {
@@ -282,6 +325,43 @@ impl<S: Simd> Lanes<S> {
             then,
             otherwise
         ))
+    }
+}
+
+/// Some of eight lanes.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Mask(u32);
+
+impl Mask {
+    /// The first `count` lanes, or all of them.
+    #[inline(always)]
+    pub fn first(count: usize) -> Self {
+        Self((1 << count.min(LANES)) - 1)
+    }
+
+    #[inline(always)]
+    pub fn and(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    #[inline(always)]
+    pub fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+
+    #[inline(always)]
+    pub fn size(self) -> usize {
+        self.0.count_ones() as usize
+    }
+
+    #[inline(always)]
+    pub fn lanes(self) -> impl Iterator<Item = usize> {
+        let mut bits = self.0;
+        std::iter::from_fn(move || {
+            let lane = (bits != 0).then(|| bits.trailing_zeros() as usize % LANES);
+            bits &= bits.wrapping_sub(1);
+            lane
+        })
     }
 }
 

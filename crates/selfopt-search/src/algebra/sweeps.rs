@@ -9,10 +9,9 @@ use super::{Dense, LANES, Line, Vectors};
 
 #[derive(Debug, Default)]
 pub(crate) struct LazySweeps {
-    /// For each sweep `u`, and `-u / T_pp`. Lines past `count` sweeps are leftovers.
+    /// For each sweep `u`; further lines are leftovers. And `-1 / T_pp`.
     updates: Vec<Line>,
-    scaled: Vec<Line>,
-    count: usize,
+    scales: Vec<f64>,
     /// For each row, the sweeps that it has had.
     seen: Vec<usize>,
     /// The lines that were multiplied since the start.
@@ -25,11 +24,11 @@ impl LazySweeps {
         let lines = most * size.div_ceil(LANES);
         if self.updates.len() < lines {
             self.updates.resize(lines, Line::default());
-            self.scaled.resize(lines, Line::default());
         }
         self.seen.clear();
         self.seen.resize(size, 0);
-        (self.count, self.work) = (0, 0);
+        self.scales.clear();
+        self.work = 0;
     }
 
     /// Sweeps on `pivot`, or with a `direction` of -1 undoes that. `side` is swept as a further row, and `diagonal`
@@ -48,33 +47,33 @@ impl LazySweeps {
         while first < stride {
             first += match stride - first {
                 1 => self.catch_up::<S, 1>(v, row, first, pivot),
-                2 | 5 => self.catch_up::<S, 2>(v, row, first, pivot),
-                3 | 6 => self.catch_up::<S, 3>(v, row, first, pivot),
+                5 => self.catch_up::<S, 5>(v, row, first, pivot),
+                6 => self.catch_up::<S, 6>(v, row, first, pivot),
+                2 => self.catch_up::<S, 2>(v, row, first, pivot),
+                3 => self.catch_up::<S, 3>(v, row, first, pivot),
                 _ => self.catch_up::<S, 4>(v, row, first, pivot),
             };
         }
-        self.work += (self.count - self.seen[pivot] + 8) * stride;
+        self.work += (self.scales.len() - self.seen[pivot] + 8) * stride;
 
         let inverse = row[part].0[lane].recip();
         let along = side[part].0[lane];
-        let lines = self.count * stride..(self.count + 1) * stride;
-        let kept = self.updates[lines.clone()].iter_mut().zip(&mut self.scaled[lines]);
+        let kept = &mut self.updates[self.scales.len() * stride..][..stride];
         let mut distance = v.positions() - pivot as f64;
-        for ((line, (update, scaled)), (side, diagonal)) in row.iter_mut().zip(kept).zip(side.iter_mut().zip(diagonal))
-        {
+        for ((line, update), (side, diagonal)) in row.iter_mut().zip(kept).zip(side.iter_mut().zip(diagonal)) {
             // Lanes are chosen without a store of one number, which the next load of its line would wait for.
             let (apart, half, entries) = (distance * distance, v.splat(0.5), v.load(line));
             let own = apart.if_above(half, entries, entries - direction);
             let share = own * -inverse;
-            (*update, *scaled) = (own.line, share.line);
+            *update = own.line;
             *line = apart.if_above(half, entries * (direction * inverse), v.splat(-inverse)).line;
             let swept = share.mul_add(v.splat(along), v.load(side));
             *side = apart.if_above(half, swept, v.splat(direction * along * inverse)).line;
             *diagonal = apart.if_above(half, share.mul_add(own, v.load(diagonal)), v.splat(-inverse)).line;
             distance = distance + LANES as f64;
         }
-        self.count += 1;
-        self.seen[pivot] = self.count;
+        self.scales.push(-inverse);
+        self.seen[pivot] = self.scales.len();
     }
 
     /// Brings `N` lines of a row up to date, in registers. Returns `N`.
@@ -84,9 +83,12 @@ impl LazySweeps {
         for i in 0..N {
             sums[i] = v.load(&row[first + i]);
         }
-        for sweep in self.seen[pivot]..self.count {
-            let factor = v.splat(self.scaled[sweep * stride + pivot / LANES].0[pivot % LANES]);
-            let update = &self.updates[sweep * stride + first..][..N];
+        let seen = self.seen[pivot];
+        let mut updates = &self.updates[seen * stride..];
+        for scale in &self.scales[seen..] {
+            let (whole, later) = updates.split_at(stride);
+            let (factor, update) = (v.splat(scale * whole[pivot / LANES].0[pivot % LANES]), &whole[first..][..N]);
+            updates = later;
             for i in 0..N {
                 sums[i] = v.load(&update[i]).mul_add(factor, sums[i]);
             }

@@ -133,6 +133,29 @@ impl Tableau {
         }
     }
 
+    /// Appends a candidate's row to `rows`, where it stays valid until the next update.
+    pub fn put_aside(&self, slot: usize, rows: &mut Vec<f64>) {
+        if self.current {
+            let start = rows.len();
+            rows.resize(start + self.rows.columns(), 0.0);
+            self.rows.read_row(slot, &mut rows[start..]);
+        }
+    }
+
+    /// Gives the rows that were put aside the next slots, and empties `rows`.
+    pub fn take_back(&mut self, rows: &mut Vec<f64>) {
+        if self.current {
+            rows.chunks_exact(self.rows.columns()).for_each(|row| self.rows.push_row(row));
+        }
+        rows.clear();
+    }
+
+    pub fn truncate(&mut self, slots: usize) {
+        if self.current {
+            self.rows.truncate(slots);
+        }
+    }
+
     /// Picks the candidate that [`Self::couplings`] refers to.
     #[inline(always)]
     pub fn choose_pivot(&mut self, slot: usize) {
@@ -197,6 +220,6 @@ impl Tableau {
 }
 
 #[inline(always)]
-pub(super) fn padded(entries: &[f64]) -> Line {
+pub(crate) fn padded(entries: &[f64]) -> Line {
     Line(std::array::from_fn(|lane| entries.get(lane).copied().unwrap_or(0.0)))
 }

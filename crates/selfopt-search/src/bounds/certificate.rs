@@ -6,12 +6,11 @@
 //!
 //! For constraints `c . x <= b` and any prices `mu >= 0`, the scores may be taken less `mu . c`, and `D` plus `mu . b`.
 
+use std::cmp::Ordering;
+
 use super::{MARGIN, Subproblem};
 use crate::cells::Cells;
 use crate::fixings::Fixings;
-
-/// Scores that are under every floor are passed over this many at a time.
-const BLOCK: usize = 16;
 
 /// No subset with `tr(L' A L) <= denominator` measures less. Infinite if there can be no such subset.
 #[inline]
@@ -44,8 +43,6 @@ pub(super) struct Certificate {
     denominator: f64,
     /// Each cell's scores that may be among its best.
     contenders: Vec<Vec<f64>>,
-    /// Their slots, rising.
-    contending: Vec<usize>,
     cuts: Vec<Cut>,
 }
 
@@ -99,25 +96,14 @@ impl Certificate {
             self.contenders.resize(cells.cells.len(), Vec::new());
         }
         self.contenders.iter_mut().for_each(Vec::clear);
-        // Without a branch, since which scores pass is as good as random. One that is no number does.
-        self.contending.resize(self.scores.len(), 0);
-        let mut count = 0;
-        let lowest = self.floors.iter().copied().fold(f64::INFINITY, f64::min);
-        for (block, scores) in self.scores.chunks(BLOCK).enumerate() {
-            if scores.iter().fold(true, |all, &score| all & (score < lowest)) {
-                continue;
+        let (floors, contenders, mut total) = (&self.floors[..], &mut self.contenders[..], 0.0);
+        cells.for_each(&self.scores, |_, score, cell| {
+            // One that is no number passes.
+            if score.partial_cmp(&floors[cell]) != Some(Ordering::Less) {
+                contenders[cell].push(score);
+                total += score;
             }
-            for (slot, &score) in (block * BLOCK..).zip(scores) {
-                self.contending[count] = slot;
-                count += 1 - usize::from(score < self.floors[cells.of(slot)]);
-            }
-        }
-        self.contending.truncate(count);
-        let mut total = 0.0;
-        for &slot in &self.contending {
-            self.contenders[cells.of(slot)].push(self.scores[slot]);
-            total += self.scores[slot];
-        }
+        });
         if !total.is_finite() {
             self.shared = f64::NAN;
         }
@@ -132,11 +118,6 @@ impl Certificate {
         self.denominator
     }
 
-    /// The slots whose scores are not under their floors, rising.
-    pub fn contending(&self) -> &[usize] {
-        &self.contending
-    }
-
     /// Only [`Self::fix`] makes it whole.
     pub fn cut(&self, cell: usize) -> Cut {
         self.cuts[cell]
@@ -147,18 +128,28 @@ impl Certificate {
     pub fn fix(&mut self, cells: &Cells, cutoff: f64, fixings: &mut Fixings) {
         // The rounding of a huge score must not decide anything.
         let slack = (1.0 + 1e-13) * self.denominator - self.numerator / (cutoff * (1.0 + 2.0 * MARGIN));
-        let mut count = 0;
         fixings.exclude.resize(self.scores.len(), 0);
-        for (slot, &score) in self.scores.iter().enumerate() {
-            let (cut, floor) = (&mut self.cuts[cells.of(slot)], self.floors[cells.of(slot)]);
-            let outside = if score < floor { score } else { f64::NEG_INFINITY };
-            cut.first_out = if outside > cut.first_out { outside } else { cut.first_out };
-            fixings.exclude[count] = slot;
+        let (cuts, floors, excluded, mut count) = (&mut self.cuts[..], &self.floors[..], &mut fixings.exclude[..], 0);
+        cells.for_each(&self.scores, |slot, score, cell| {
+            let (cut, outside) = (&mut cuts[cell], if score < floors[cell] { score } else { f64::NEG_INFINITY });
+            if outside > cut.first_out {
+                cut.first_out = outside;
+            }
+            // Without a branch, since who is out is as good as random.
+            excluded[count] = slot;
             count += usize::from(cut.last_in - score > slack);
-        }
+        });
         fixings.exclude.truncate(count);
-        let is_needed = |slot: &usize| self.scores[*slot] - self.cuts[cells.of(*slot)].first_out > slack;
-        fixings.include.extend(self.contending.iter().copied().filter(is_needed));
+        if self
+            .contenders
+            .iter()
+            .zip(&self.cuts)
+            .any(|(best, cut)| best.iter().any(|score| score - cut.first_out > slack))
+        {
+            cells.for_each(&self.scores, |slot, score, cell| {
+                fixings.include.extend((score - self.cuts[cell].first_out > slack).then_some(slot));
+            });
+        }
     }
 }
 

@@ -21,13 +21,23 @@ impl Bound for Counts {
         // For each cell, its class of twins and then how many of its members are still to be included.
         let states = &mut space.indices;
         states.clear();
-        states.resize(cells.cells.len(), if twins.is_empty() { MIXED } else { UNSEEN });
-        for (slot, &sensor) in at.candidates.iter().enumerate().filter(|_| !twins.is_empty()) {
-            let (state, class) = (&mut states[cells.of(slot)], twins.class_of(sensor).unwrap_or(MIXED));
-            *state = if *state == UNSEEN || *state == class { class } else { MIXED };
+        states.extend(cells.cells.iter().map(|cell| if cell.size > twins.most { MIXED } else { UNSEEN }));
+        let mut unmixed = states.iter().filter(|&&state| state != MIXED).count();
+        for (slot, &sensor) in at.candidates.iter().enumerate() {
+            let state = &mut states[cells.of(slot)];
+            if unmixed == 0 {
+                break;
+            } else if *state != MIXED {
+                let class = twins.class_of(sensor).unwrap_or(MIXED);
+                *state = if *state == UNSEEN || *state == class { class } else { MIXED };
+                unmixed -= usize::from(*state == MIXED);
+            }
         }
         for (state, cell) in states.iter_mut().zip(&cells.cells) {
             *state = if *state != MIXED || cell.count == 0 || cell.count == cell.size { cell.count } else { MIXED };
+        }
+        if states.iter().all(|&state| state == MIXED) {
+            return Outcome::Open;
         }
         for slot in 0..at.candidates.len() {
             match &mut states[cells.of(slot)] {

@@ -152,7 +152,7 @@ impl Step {
     fn solve(&mut self, at: &Subproblem<'_>, working: &[usize], weights: &Weights) -> usize {
         let (count, stiffness) = (working.len(), at.tuning().joint_stiffness / self.steepest().max(1.0).powi(2));
         let groups = working.chunk_by(|&a, &b| at.cells.of(a) == at.cells.of(b));
-        let size = count + 1 + self.rows.len() + groups.clone().count();
+        let size = count + 1 + self.rows.len();
         let (variables, tableau) = (&mut self.program.variables, &mut self.program.tableau);
         variables.clear();
         for (group, slots) in groups.enumerate() {

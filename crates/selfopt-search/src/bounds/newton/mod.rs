@@ -160,7 +160,7 @@ impl Guide for Newton {
             return 0.0;
         }
         solver.point.start(at, at.frame.aligned(at.problem.set));
-        solver.first.certify(at, &solver.point.fixed, &mut solver.factor, &mut solver.latest);
+        solver.first.certify(at, &solver.point, &mut solver.factor, &mut solver.latest);
         solver.latest.close_over_shift(at.cells);
         solver.latest.bound()
     }
@@ -173,7 +173,7 @@ impl Newton {
         solver.point.start(at, aligned);
         if self.weights.lacks_support(at) {
             if self.multipliers.is_set() {
-                self.multipliers.certify(at, &solver.point.fixed, &mut solver.factor, &mut solver.latest);
+                self.multipliers.certify(at, &solver.point, &mut solver.factor, &mut solver.latest);
             } else {
                 solver.latest.scores.clear();
                 solver
@@ -216,7 +216,7 @@ impl Newton {
                 return (proved, step);
             }
             self.set_multipliers(at, aligned, solver);
-            solver.multipliers.certify(at, &solver.point.fixed, &mut solver.factor, &mut solver.latest);
+            solver.multipliers.certify(at, &solver.point, &mut solver.factor, &mut solver.latest);
             self.weights.set_floors(at, &mut solver.latest);
             solver.latest.close(at.cells);
             let (bound, gap) =

@@ -1,8 +1,9 @@
 //! The `L` and the prices that Newton's method hands to the certificate.
 
-use bytemuck::cast_slice;
+use pulp::Simd;
 
-use crate::algebra::{Aligned, Dense, InstructionSet, vectorised};
+use super::point::Point;
+use crate::algebra::{Dense, InstructionSet, LANES, Line, Panel, Vectors, vectorised};
 use crate::bounds::Subproblem;
 use crate::bounds::certificate::Certificate;
 
@@ -32,37 +33,53 @@ impl Multipliers {
         product.multiply(set, transposed, transposed);
     }
 
-    /// Scores the candidates. `fixed` is the information of the prior and the included sensors.
-    pub fn certify(&self, at: &Subproblem<'_>, fixed: &Dense, image: &mut Dense, certificate: &mut Certificate) {
-        image.multiply(at.problem.set, fixed, &self.matrix);
+    /// Scores the candidates.
+    pub fn certify(&self, at: &Subproblem<'_>, point: &Point, image: &mut Dense, certificate: &mut Certificate) {
+        image.multiply(at.problem.set, &point.fixed, &self.matrix);
         (certificate.shared, certificate.numerator) = (image.inner(&self.matrix), self.numerator);
         let scores = &mut certificate.scores;
-        scores.resize(at.candidates.len(), 0.0);
-        squared_images(at, at.frame.aligned(at.problem.set), &self.matrix, scores);
+        scores.resize(at.candidates.len().next_multiple_of(LANES), 0.0);
+        vectorised!(at.problem.set, |v| {
+            let (scores, mut first) = (scores.as_chunks_mut().0, 0);
+            while first < at.frame.nu {
+                first += match (at.frame.nu - first).min(LANES - first % LANES) {
+                    1 => self.add_squares::<_, 1>(v, &point.candidates, first, scores),
+                    2 => self.add_squares::<_, 2>(v, &point.candidates, first, scores),
+                    3 | 6 | 7 => self.add_squares::<_, 3>(v, &point.candidates, first, scores),
+                    5 => self.add_squares::<_, 5>(v, &point.candidates, first, scores),
+                    _ => self.add_squares::<_, 4>(v, &point.candidates, first, scores),
+                };
+            }
+        });
+        scores.truncate(at.candidates.len());
         certificate.charge(at, &self.prices);
     }
-}
 
-/// The sweep over all the candidates, four at a time to hide the latency of the multiply-add.
-fn squared_images(at: &Subproblem<'_>, aligned: &Aligned, matrix: &Dense, scores: &mut [f64]) {
-    let (width, parts) = (matrix.rows(), matrix.padded_row(0).len());
-    vectorised!(at.problem.set, |v| for (scores, sensors) in scores.chunks_mut(4).zip(at.candidates.chunks(4)) {
-        let row = |i: usize| &cast_slice::<_, f64>(aligned.rows.padded_row(sensors[i.min(sensors.len() - 1)]))[..width];
-        let (rows, mut totals) = ([row(0), row(1), row(2), row(3)], [v.splat(0.0); 4]);
-        for part in 0..parts {
-            let mut sums = [v.splat(0.0); 4];
-            for (j, lines) in (0..width).zip(matrix.padded_rows()) {
-                let line = v.load(&lines[part]);
-                for i in 0..4 {
-                    sums[i] = line.mul_add(v.splat(rows[i][j]), sums[i]);
+    /// The sweep over all the candidates, for `N` columns of `L` that share a line. Returns `N`.
+    #[inline(always)]
+    fn add_squares<S: Simd, const N: usize>(
+        &self,
+        v: Vectors<S>,
+        candidates: &Panel,
+        first: usize,
+        scores: &mut [[f64; LANES]],
+    ) -> usize {
+        let (part, lane) = (first / LANES, (first % LANES).min(LANES - N));
+        let rows = self.matrix.padded_rows();
+        assert!(part < self.matrix.padded_row(0).len());
+        for (block, scores) in candidates.blocks().zip(scores) {
+            let mut sums = [v.splat(0.0); N];
+            for (column, row) in block.iter().zip(rows.clone()) {
+                for i in 0..N {
+                    sums[i] = v.load(column).mul_add(v.splat(row[part].0[lane + i]), sums[i]);
                 }
             }
-            for i in 0..4 {
-                totals[i] = sums[i].mul_add(sums[i], totals[i]);
+            let mut total = if first == 0 { v.splat(0.0) } else { v.load(&Line(*scores)) };
+            for sum in sums {
+                total = sum.mul_add(sum, total);
             }
+            *scores = total.line.0;
         }
-        for (score, total) in scores.iter_mut().zip(totals) {
-            *score = total.sum();
-        }
-    });
+        N
+    }
 }

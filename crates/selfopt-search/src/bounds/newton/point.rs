@@ -2,7 +2,7 @@
 
 use selfopt_loss::kernel::{Measure, largest_eigenvalue};
 
-use crate::algebra::{Aligned, Dense};
+use crate::algebra::{Aligned, Dense, LANES, Panel, fill_columns, vectorised};
 use crate::bounds::Subproblem;
 use crate::bounds::weights::Weights;
 
@@ -10,6 +10,8 @@ use crate::bounds::weights::Weights;
 pub(super) struct Point {
     /// The information of the prior and the included sensors.
     pub fixed: Dense,
+    /// Their rows side by side, for the sweeps.
+    pub candidates: Panel,
     /// `P` takes a row `a` to what the disturbances leave of it, `v = P' a`; and its transpose.
     pub projector: Dense,
     pub projector_across: Dense,
@@ -33,6 +35,12 @@ impl Point {
         self.fixed.copy_from(&aligned.prior);
         self.gathered.gather(&aligned.rows, at.included.iter().copied());
         self.fixed.add_product(at.problem.set, &self.gathered, &self.gathered);
+        self.candidates.reshape(at.candidates.len(), at.frame.width);
+        vectorised!(at.problem.set, |_v| {
+            for (block, sensors) in self.candidates.blocks_mut().zip(at.candidates.chunks(LANES)) {
+                fill_columns(block, sensors.len(), |lane| aligned.rows.padded_row(sensors[lane]));
+            }
+        });
     }
 
     /// Turns `swept` into minus the inverse of `A - t K K'`, with `t` a share of the merit.

@@ -39,7 +39,7 @@ impl Solver {
         let Products { projected, priced, weighed, first, second, numbers, .. } = &mut self.products;
         let groups = self.working.slots.chunk_by(|&a, &b| at.cells.of(a) == at.cells.of(b));
         let (variables, tableau) = (&mut self.program.variables, &mut self.program.tableau);
-        let size = count + usize::from(!by_trace) + at.problem.limits.len() + groups.clone().count();
+        let size = count + usize::from(!by_trace) + at.problem.limits.len();
         tableau.reset(size, size);
         numbers.reset(2, count);
         vectorised!(set, |v| {

@@ -5,7 +5,7 @@
 
 use super::fractions::weighted_slots;
 use super::{Anchors, Weights};
-use crate::algebra::{LANES, vectorised};
+use crate::algebra::Dense;
 use crate::bounds::{Branch, Subproblem};
 
 /// With more weighted candidates than this, the whole weights are left out.
@@ -34,6 +34,7 @@ impl Cluster {
 #[derive(Debug, Default)]
 pub(crate) struct Linkage {
     anchors: Anchors,
+    distances: Dense,
     /// Each edge of a cell's shortest spanning tree: its length and its ends.
     edges: Vec<(f64, usize, usize)>,
     /// For each anchor, the shortest edge to the tree so far; and its cluster.
@@ -61,15 +62,16 @@ impl Linkage {
         self.anchors.slots.sort_unstable_by_key(|&slot| (at.cells.of(slot), slot));
         prepare(&mut self.anchors);
         let Some(cell) = self.choose(at, all, scores) else { return weights.heaviest() };
-        let (anchors, is_chosen) = (&self.anchors, &self.is_chosen);
+        let (anchors, is_chosen) = (&mut self.anchors, &self.is_chosen);
         members.clear();
         members.extend(anchors.slots.iter().zip(is_chosen).filter(|entry| *entry.1).map(|entry| *entry.0));
-        let is_anchor =
-            |slot: usize| anchors.slots.binary_search_by_key(&(cell, slot), |&slot| (at.cells.of(slot), slot)).is_ok();
-        let is_other = |&slot: &usize| at.cells.of(slot) == cell && (all[slot] == 0.0 || !is_anchor(slot));
-        self.others.clear();
-        self.others.extend((0..all.len()).filter(is_other));
-        anchors.find_nearest(at, &self.others, |slot, anchor| members.extend(is_chosen[anchor].then_some(slot)));
+        self.others.resize(all.len(), 0);
+        let (others, mut count) = (&mut self.others[..], 0);
+        at.cells.for_each(all, |slot, weight, own| {
+            others[count] = slot;
+            count += usize::from((own == cell) & (weight == 0.0 || !anchors.slots.contains(&slot)));
+        });
+        anchors.find_nearest(at, &others[..count], |slot, anchor| members.extend(is_chosen[anchor].then_some(slot)));
         let weight = members.iter().map(|&slot| all[slot]).sum();
         if members.len() == 1 { Branch::Equals(weight) } else { Branch::LookAlikes(weight) }
     }
@@ -101,31 +103,23 @@ impl Linkage {
 
     /// Finds the shortest spanning tree of a range of the anchors, by Prim's method.
     fn span(&mut self, at: &Subproblem<'_>, range: std::ops::Range<usize>) {
-        let anchors = &self.anchors;
+        self.anchors.measure(at, range.clone(), &mut self.distances);
         self.edges.clear();
         self.reach.clear();
-        self.reach.resize(range.end, (f64::INFINITY, range.start));
-        let mut latest = range.start;
-        vectorised!(at.problem.set, |v| for _ in 1..range.len() {
+        self.reach.resize(range.len(), (f64::INFINITY, 0));
+        let mut latest = 0;
+        for _ in 1..range.len() {
             // An anchor that is in the tree has no reach.
             self.reach[latest].0 = f64::NAN;
-            let (slot, own) = (anchors.slots[latest], anchors.own(latest));
-            let mut next = None::<usize>;
-            for part in range.start / LANES..range.end.div_ceil(LANES) {
-                let closeness = anchors.closeness(v, at, slot, part).line.0;
-                for other in range.start.max(part * LANES)..range.end.min((part + 1) * LANES) {
-                    if own - closeness[other % LANES] < self.reach[other].0 {
-                        self.reach[other] = (own - closeness[other % LANES], latest);
-                    }
-                    if self.reach[other].0 < next.map_or(f64::INFINITY, |next| self.reach[next].0) {
-                        next = Some(other);
-                    }
-                }
+            let mut next = (f64::INFINITY, None);
+            for (other, (reach, &distance)) in self.reach.iter_mut().zip(self.distances.row(latest)).enumerate() {
+                *reach = if distance < reach.0 { (distance, latest) } else { *reach };
+                next = if reach.0 < next.0 { (reach.0, Some(other)) } else { next };
             }
-            let Some(next) = next else { break };
-            self.edges.push((self.reach[next].0, self.reach[next].1, next));
+            let (length, Some(next)) = next else { break };
+            self.edges.push((length, range.start + self.reach[next].1, range.start + next));
             latest = next;
-        });
+        }
     }
 
     /// Joins clusters along the edges, the shortest first. True if one has more merit than `most`, and is now chosen.

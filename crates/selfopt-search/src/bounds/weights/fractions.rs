@@ -8,6 +8,8 @@ use crate::heuristics::choose_greedily;
 
 /// A weight this close to 0 or 1 is put there.
 const SLIVER: f64 = 1e-12;
+/// So many best scores are kept in registers.
+const FEW_PLACES: usize = 4;
 
 #[derive(Debug, Default)]
 pub(crate) struct Weights {
@@ -69,13 +71,21 @@ impl Weights {
         Branch::Single(self.listed().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(slot, _)| slot))
     }
 
-    /// Gives the certificate each cell's least score that has weight.
+    /// Gives the certificate each cell's score of weight that fills its last place; with many places, the least.
     pub fn set_floors(&self, at: &Subproblem<'_>, certificate: &mut Certificate) {
         certificate.floors.clear();
         certificate.floors.resize(at.cells.cells.len(), f64::INFINITY);
-        for &slot in &self.support {
-            let floor = &mut certificate.floors[at.cells.of(slot)];
-            *floor = floor.min(certificate.scores[slot]);
+        for slots in self.support.chunk_by(|&a, &b| at.cells.of(a) == at.cells.of(b)) {
+            let (cell, mut best) = (at.cells.of(slots[0]), [f64::NEG_INFINITY; FEW_PLACES]);
+            let mut least = f64::INFINITY;
+            for mut score in slots.iter().map(|&slot| certificate.scores[slot]) {
+                least = least.min(score);
+                for kept in &mut best {
+                    (*kept, score) = if score > *kept { (score, *kept) } else { (*kept, score) };
+                }
+            }
+            let last_in = best.get(at.cells.cells[cell].count.wrapping_sub(1));
+            certificate.floors[cell] = last_in.map_or(least, |last_in| last_in.max(least));
         }
     }
 

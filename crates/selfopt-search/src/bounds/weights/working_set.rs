@@ -6,7 +6,9 @@ use crate::bounds::Subproblem;
 use crate::bounds::certificate::Certificate;
 
 /// Only this many of the best outsiders are sorted by whom they resemble.
-const MOST_OUTSIDERS: usize = 256;
+const MOST_OUTSIDERS: usize = 128;
+/// Of more candidates than this, only the best of each stretch is listed at all.
+const MOST_LISTED: usize = 1024;
 
 #[derive(Debug, Default)]
 pub(crate) struct WorkingSet {
@@ -31,15 +33,16 @@ impl WorkingSet {
         let (scores, cell_of) = (&certificate.scores, |slot: usize| at.cells.of(slot));
         // A cell's level is the score at which weight is worth moving: that of its fractional weights.
         let (levels, anchors, most_whole) = (&mut self.levels, &mut self.anchors.slots, at.tuning().most_whole);
-        levels.clone_from(&certificate.floors);
+        levels.clear();
+        levels.resize(at.cells.cells.len(), f64::INFINITY);
         for slots in weights.support.chunk_by(|&a, &b| cell_of(a) == cell_of(b)) {
             let shares = slots.iter().map(|&slot| (weights.get(slot) * (1.0 - weights.get(slot)), scores[slot]));
             let (total, weighted) =
                 shares.fold((0.0, 0.0), |sums, (share, score)| (sums.0 + share, sums.1 + share * score));
-            if total > 1e-9 {
-                levels[cell_of(slots[0])] = weighted / total;
-            }
+            let least = || slots.iter().map(|&slot| scores[slot]).fold(f64::INFINITY, f64::min);
+            levels[cell_of(slots[0])] = if total > 1e-9 { weighted / total } else { least() };
         }
+        let levels = &levels[..];
         let excess = |slot: usize| scores[slot] - levels[cell_of(slot)];
         anchors.clone_from(&weights.support);
         let fractional = anchors.iter().filter(|&&slot| weights.get(slot) < 1.0).count();
@@ -49,14 +52,29 @@ impl WorkingSet {
             anchors.truncate(fractional + most_whole);
             anchors.sort_unstable_by_key(|&slot| (cell_of(slot), slot));
         }
-        // Without a branch, since who passes is as good as random.
-        let mut count = 0;
-        self.entering.resize(certificate.contending().len(), 0);
-        for &slot in certificate.contending() {
-            self.entering[count] = slot;
-            count += usize::from((excess(slot) > 0.0) & (weights.get(slot) == 0.0));
+        self.entering.clear();
+        let stretch = scores.len().div_ceil(MOST_LISTED);
+        if stretch == 1 {
+            self.entering.resize(scores.len(), 0);
+            let (entering, held, mut count) = (&mut self.entering[..], &weights.all()[..scores.len()], 0);
+            at.cells.for_each(scores, |slot, score, cell| {
+                // Without a branch, since who passes is as good as random.
+                entering[count] = slot;
+                count += usize::from((score > levels[cell]) & (held[slot] == 0.0));
+            });
+            self.entering.truncate(count);
+        } else {
+            let (mut best, mut end) = ((0.0, None), stretch);
+            at.cells.for_each(scores, |slot, score, cell| {
+                if score - levels[cell] > best.0 && weights.get(slot) == 0.0 {
+                    best = (score - levels[cell], Some(slot));
+                }
+                if slot + 1 == end {
+                    self.entering.extend(best.1);
+                    (best, end) = ((0.0, None), scores.len().min(end + stretch));
+                }
+            });
         }
-        self.entering.truncate(count);
         let most_entering = at.tuning().few_entering + anchors.len() / 4;
         if self.entering.len() > most_entering {
             let stride = self.entering.len().div_ceil(MOST_OUTSIDERS);
