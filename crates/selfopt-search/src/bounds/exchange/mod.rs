@@ -5,6 +5,7 @@
 //! objective lean on the top of the spectrum without an eigendecomposition.
 
 mod conclusion;
+mod decided;
 mod penalties;
 mod rank;
 mod transfer;
@@ -12,6 +13,7 @@ mod transfer;
 use selfopt_loss::kernel::Measure;
 
 use self::conclusion::Proof;
+use self::decided::Decided;
 use self::penalties::Penalties;
 use super::certificate::proved;
 use super::{Bound, Context, Outcome, Subproblem, WORN_FRAME, WORN_TABLEAU, Workspace};
@@ -52,6 +54,7 @@ pub(crate) struct Exchange {
     /// For the rank bound: that of the included sensors alone.
     included_tableau: Tableau,
     weights: Panel,
+    decided: Decided,
     penalties: Penalties,
     multipliers: Panel,
     shift: f64,
@@ -82,6 +85,7 @@ impl Bound for Exchange {
 
     fn reset(&mut self) {
         self.started = false;
+        self.decided.clear();
         self.reframe();
     }
 
@@ -94,6 +98,8 @@ impl Bound for Exchange {
         if !parent.started {
             return self.reset();
         }
+        debug_assert!(parent.decided.is_empty(), "a node is tightened before it has children");
+        self.decided.clear();
         self.weights.copy_from(&parent.weights);
         self.multipliers.copy_from(&parent.multipliers);
         self.penalties.copy_from(&parent.penalties);
@@ -110,10 +116,9 @@ impl Bound for Exchange {
     }
 
     #[inline]
-    fn fix(&mut self, at: &Subproblem<'_>, fixings: &Fixings, _: &mut Workspace) -> Result<(), Reason> {
+    fn fix(&mut self, _: &Subproblem<'_>, fixings: &Fixings, _: &mut Workspace) -> Result<(), Reason> {
         if self.started {
-            self.decide(at, &fixings.include, &fixings.exclude);
-            fixings.include.iter().for_each(|&slot| self.included_tableau.reweight(at.problem.set, slot, 1.0));
+            self.put_aside(fixings);
         }
         Ok(())
     }
@@ -136,6 +141,7 @@ impl Bound for Exchange {
             self.keeps_spread = context.strategy.rank;
             self.reframe();
         }
+        self.take_in(at, context.space);
         if self.is_current() && !self.disturbed {
             return if self.awaits_rank { self.conclude(at, proof, context) } else { Outcome::Open };
         }
@@ -156,20 +162,6 @@ impl Exchange {
     #[inline]
     fn held(&self, slot: usize) -> f64 {
         self.weights.get(slot, WEIGHT)
-    }
-
-    /// Takes the weights of decided candidates to 1 or 0, before they leave.
-    fn decide(&mut self, at: &Subproblem<'_>, include: &[usize], exclude: &[usize]) {
-        for &slot in include {
-            self.move_weight(at, slot, 1.0 - self.held(slot));
-        }
-        self.total -= include.len() as f64;
-        for &slot in exclude {
-            if self.held(slot) > 0.0 {
-                self.disturbed = true;
-                self.replace(at, slot, exclude);
-            }
-        }
     }
 
     #[inline]
@@ -206,9 +198,9 @@ impl Exchange {
             self.start(at, space, stop);
         }
         self.penalties.measure_loads(at, &self.weights);
-        let sweep = 300 + ((at.candidates.len() + 8) * (at.frame.width + at.frame.nu) * 2 / 5) as u64;
-        // For taking in the node's decisions, and for the certificate.
-        space.work += 3 * sweep;
+        let sweep = sweep_work(at);
+        // For the copy from the parent, and for the certificate.
+        space.work += 2 * sweep;
         let (mut steps, mut round_steps, mut last_excess) = (0, 0, f64::INFINITY);
         loop {
             if at.problem.leaves_nodes && !self.tableau.is_current() && stop() {
@@ -345,4 +337,9 @@ impl Exchange {
             space.factoriser.aim(at.problem.set, Some(&self.multipliers), &mut self.tableau);
         }
     }
+}
+
+/// Of one exchange, roughly in nanoseconds.
+fn sweep_work(at: &Subproblem<'_>) -> u64 {
+    300 + ((at.candidates.len() + 8) * (at.frame.width + at.frame.nu) * 2 / 5) as u64
 }

@@ -6,10 +6,10 @@
 //! `2 tr(K' L) - D + (all but the k largest eigenvalues of M)`,
 //! `M = X(included) - 2 K' L + L' A(included) L`.
 //!
-//! Including a candidate takes at most `d d' / leverage` off `M`, with `d = (K - A L)' A^-1 a` for
-//! `A = A(included)`, and one more eigenvalue counts. Split `d / sqrt(leverage)` into `p` on the `k`
-//! largest eigenvalues and `q` on the rest. For any `level` under those `k`, the sum rises by at least
-//! `level - |q|^2 / room` if `room = 1 - sum of p_j^2 / (lambda_j - level)` is positive.
+//! Including a candidate takes at most `w w' / (leverage - 2 t - t^2)` off `M`, for any `t` that leaves the divisor
+//! positive. Here `w = d - t u`, with `u = L' a` and `d = K' A(included)^-1 a - u`. And one more eigenvalue counts. Split
+//! `w`, over the root of the divisor, into `p` on the `k` largest eigenvalues and `q` on the rest. For any `level` under
+//! those `k`, the sum rises by at least `level - |q|^2 / room` if `room = 1 - sum of p_j^2 / (lambda_j - level)` is positive.
 
 use pulp::Simd;
 
@@ -24,6 +24,10 @@ use crate::stats::Reason;
 const RIDGE: f64 = 1e-7;
 /// The eigenvalues may be understated by about this share of the cutoff.
 const TOLERANCE: f64 = 3e-4;
+/// The share of a sum that is given up for its rounding.
+const ROUNDING: f64 = 1e-13;
+/// What is spilt counts this many times its share of the level, when `t` is chosen.
+const SPILL_PRICE: f64 = 2.5;
 /// The levels that are tried, as shares of the highest.
 const LEVELS: [f64; 4] = [1.0, 0.6, 0.36, 0.22];
 
@@ -31,7 +35,7 @@ const LEVELS: [f64; 4] = [1.0, 0.6, 0.36, 0.22];
 #[derive(Debug, Default)]
 pub(super) struct RankBuffers {
     spectrum: Spectrum,
-    /// The weighted pulls, a padded row after another; later `d` for one block of candidates.
+    /// The weighted pulls, a padded row after another; later `d` and `u` for one block of candidates.
     lines: Vec<Line>,
     /// `1 / (lambda_j - level)`.
     inverses: Vec<[f64; LEVELS.len()]>,
@@ -57,7 +61,7 @@ impl Exchange {
             return Outcome::Open;
         }
         vectorised!(set, |v| self.fill_matrix(v, at, buffers));
-        context.space.work += (1500 + at.frame.nu.pow(2) * (2 * at.frame.nu + at.candidates.len() / 3)) as u64;
+        context.space.work += (1500 + at.frame.nu.pow(2) * (2 * at.frame.nu + at.candidates.len() / 2)) as u64;
         buffers.spectrum.decompose(set, TOLERANCE);
         let counted: f64 = buffers.spectrum.ranked()[places..].iter().map(|&(value, _)| value).sum();
         let proved = (shrink * (2.0 * value - shrink * denominator) - margin) / at.cutoff + counted;
@@ -122,12 +126,14 @@ impl Exchange {
         let mut either_way = Largest::new(v, at.candidates.len());
         let blocks = self.included_tableau.rows().blocks().zip(self.tableau.rows().blocks()).zip(self.weights.blocks());
         for (((alone, spread_out), weights), first) in blocks.zip((0..).step_by(LANES)) {
-            buffers.lines.resize(at.frame.nu, Line::default());
+            buffers.lines.resize(2 * at.frame.nu, Line::default());
+            let (differences, shrunk) = buffers.lines.split_at_mut(at.frame.nu);
             let pulls = self.included_tableau.pulls_of(alone).iter().zip(self.tableau.pulls_of(spread_out));
-            for (line, (own, relaxed)) in buffers.lines.iter_mut().zip(pulls) {
-                *line = v.load(relaxed).mul_add(v.splat(-shrink), v.load(own)).line;
+            for ((difference, shrunk), (own, relaxed)) in differences.iter_mut().zip(shrunk).zip(pulls) {
+                let pull = v.load(relaxed) * shrink;
+                (*difference, *shrunk) = ((v.load(own) - pull).line, pull.line);
             }
-            let rise = buffers.rise(v, v.load(&alone[Tableau::LEVERAGE]) * at.cutoff, levels);
+            let rise = buffers.rise(v, v.load(&alone[Tableau::LEVERAGE]), at.cutoff, levels);
             let score = v.load(&spread_out[Tableau::SCORE]) - v.load(&weights[PENALTY]);
             let shortfall = (v.splat(cut.last_in) - score).max(v.splat(0.0));
             let score_in = shortfall.mul_add(v.splat(score_unit), rise * slack.recip());
@@ -151,26 +157,48 @@ impl RankBuffers {
         levels
     }
 
-    /// For the block whose `d` is in `lines`, the least that including each adds to the counted eigenvalues.
+    /// For the block whose `d` and `u` are in `lines`, the least that including each adds to the counted eigenvalues.
     #[inline(always)]
-    fn rise<S: Simd>(&self, v: Vectors<S>, leverage: Lanes<S>, levels: [f64; LEVELS.len()]) -> Lanes<S> {
+    fn rise<S: Simd>(&self, v: Vectors<S>, leverage: Lanes<S>, cutoff: f64, levels: [f64; LEVELS.len()]) -> Lanes<S> {
         let (largest, rest) = self.spectrum.ranked().split_at(self.inverses.len());
-        let (zero, mut rooms) = (v.splat(0.0), [leverage * (1.0 - 1e-13); LEVELS.len()]);
+        let zero = v.splat(0.0);
+        let (mut tops, mut spilt) = ([[zero; 3]; LEVELS.len()], [zero; 3]);
         for (&(_, vector), inverses) in largest.iter().zip(&self.inverses) {
-            let along = self.spectrum.project(v, &self.lines, vector);
-            for (room, inverse) in rooms.iter_mut().zip(inverses) {
-                *room = (along * along).mul_add(v.splat(-inverse), *room);
+            let products = self.products_along(v, vector);
+            for (top, &inverse) in tops.iter_mut().zip(inverses) {
+                for i in 0..3 {
+                    top[i] = products[i].mul_add(v.splat(inverse), top[i]);
+                }
             }
         }
-        let mut spilt = zero;
         for &(_, vector) in rest {
-            let along = self.spectrum.project(v, &self.lines, vector);
-            spilt = along.mul_add(along, spilt);
+            let products = self.products_along(v, vector);
+            for i in 0..3 {
+                spilt[i] = spilt[i] + products[i];
+            }
         }
         let mut rise = zero;
-        for (room, level) in rooms.into_iter().zip(levels) {
-            rise = rise.max(room.if_above(zero, v.splat(level) - spilt / room, zero));
+        for ([dd, du, uu], level) in tops.into_iter().zip(levels) {
+            // Any `t` holds. This one leaves the most room, less what is spilt at a price.
+            let (du, uu, price) = (du - cutoff, uu + cutoff, v.splat(SPILL_PRICE / level.max(1e-6)));
+            let t = spilt[1].mul_add(price, du) / spilt[2].mul_add(price, uu);
+            let room = leverage * (cutoff * (1.0 - ROUNDING)) - square_along([dd, du, uu], t);
+            rise = rise.max(room.if_above(zero, v.splat(level) - square_along(spilt, t) / room, zero));
         }
         rise
     }
+
+    /// `d d`, `d u` and `u u` along one eigenvector.
+    #[inline(always)]
+    fn products_along<S: Simd>(&self, v: Vectors<S>, vector: usize) -> [Lanes<S>; 3] {
+        let (differences, pulls) = self.lines.split_at(self.lines.len() / 2);
+        let (d, u) = (self.spectrum.project(v, differences, vector), self.spectrum.project(v, pulls, vector));
+        [d * d, d * u, u * u]
+    }
+}
+
+/// `|d - t u|^2` from the products of `d` and `u`, never understated.
+#[inline(always)]
+fn square_along<S: Simd>([dd, du, uu]: [Lanes<S>; 3], t: Lanes<S>) -> Lanes<S> {
+    (t * t).mul_add(uu, dd) * (1.0 + ROUNDING) - t * du * 2.0
 }

@@ -144,26 +144,24 @@ impl Exchange {
         true
     }
 
-    /// Takes all weight off `slot`, first giving it to the candidate most like it if `A` depends on it.
-    pub(super) fn replace(&mut self, at: &Subproblem<'_>, slot: usize, leaving: &[usize]) {
+    /// Takes all weight off a decided `slot`, first giving it to the candidate most like it if `A` depends on it.
+    pub(super) fn replace(&mut self, at: &Subproblem<'_>, slot: usize) {
         let weight = self.held(slot);
+        self.disturbed = true;
         if self.tableau.is_current() && weight * self.tableau.leverage(slot) > RELIED_ON {
             let (stand_in, likeness) = vectorised!(at.problem.set, |v| {
                 self.tableau.choose_pivot(slot);
                 let mut best = Largest::new(v, at.candidates.len());
-                let mut position = v.positions();
                 for (block, weights) in self.tableau.rows().blocks().zip(self.weights.blocks()) {
                     let [coupling, _] = self.tableau.couplings(v, block);
                     let step = (v.splat(1.0) - v.load(&weights[WEIGHT])).min(v.splat(weight));
-                    let likeness =
-                        step * coupling * coupling / step.mul_add(v.load(&block[Tableau::LEVERAGE]), v.splat(1.0));
-                    let distance = position - slot as f64;
-                    best.push((distance * distance).if_above(v.splat(0.5), likeness, v.splat(0.0)));
-                    position = position + LANES as f64;
+                    best.push(
+                        step * coupling * coupling / step.mul_add(v.load(&block[Tableau::LEVERAGE]), v.splat(1.0)),
+                    );
                 }
                 best.finish()
             });
-            if likeness > 0.0 && !leaving.contains(&stand_in) {
+            if likeness > 0.0 {
                 self.transfer_weight(at, slot, stand_in, weight.min(1.0 - self.held(stand_in)));
             }
         }
