@@ -19,6 +19,7 @@ mod judge;
 mod method;
 mod objective;
 mod opening;
+mod parts;
 #[cfg(feature = "probes")]
 #[doc(hidden)]
 pub mod probes;

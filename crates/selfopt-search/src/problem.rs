@@ -6,6 +6,7 @@ use selfopt_loss::kernel::{Information, Measure, Term};
 
 use crate::algebra::Frame;
 use crate::constraints::Limit;
+use crate::parts::find_parts;
 use crate::twins::Twins;
 use crate::{Incumbents, InstructionSet, Method, Objective, Plan, Rules, SubsetValue, Subtree, Tuning};
 
@@ -46,6 +47,7 @@ pub struct Problem<'a> {
     pub(crate) leaves_nodes: bool,
     value: &'a dyn SubsetValue,
     plans: Vec<Plan>,
+    parts: OnceLock<Option<Vec<usize>>>,
     root: Option<Subtree>,
 }
 
@@ -96,6 +98,7 @@ impl<'a> Problem<'a> {
             leaves_nodes: false,
             value,
             plans,
+            parts: OnceLock::new(),
             root,
         }
     }
@@ -149,6 +152,12 @@ impl<'a> Problem<'a> {
         // Where perfect sensors together leave no loss, their frame cannot tell subsets apart.
         let soften = || Frame::softened(term.information, &self.root()?.sensors(), self.set).map(Arc::new);
         Some((*floor < 1e-100).then(|| term.softened.get_or_init(soften).as_ref()).flatten().unwrap_or(whole))
+    }
+
+    /// Each sensor's part, if the plant falls into some.
+    pub(crate) fn parts(&self) -> Option<&[usize]> {
+        let find = || find_parts(&self.whole(self.lead())?.0, &self.root()?.candidates, self.objective.ny());
+        self.parts.get_or_init(find).as_deref()
     }
 
     /// The objective of all the sensors together, which no subset can beat.

@@ -18,6 +18,10 @@ pub(crate) enum Upward {
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Strategy {
     pub upward: Upward,
+    /// Whether the inertia bound may follow candidates down to their subsets.
+    pub look_ahead: bool,
+    /// Whether the monotone bounds settle one part of the plant after another.
+    pub by_parts: bool,
     pub downward: bool,
     pub exchange: bool,
     /// Whether the relaxation by exchanges gets the rank bound on top.
@@ -52,6 +56,12 @@ impl Strategy {
         let is_relaxed = on_cells || (exchange && by_trace);
         Self {
             upward,
+            look_ahead: problem.method == Method::Auto,
+            by_parts: plan == Plan::Monotone
+                && problem.method == Method::Auto
+                && !problem.objective.is_joint()
+                && by_trace
+                && problem.parts().is_some(),
             downward: problem.method != Method::Upward && (upward == Upward::Square || !is_relaxed),
             exchange,
             last_places: by_trace && problem.method == Method::Auto && !problem.objective.is_joint(),

@@ -108,6 +108,22 @@ tuning! {
     /// Its annealing starts at a temperature between these, as shares of the value for each sensor.
     joint_heat: [f64; 2] = [0.02, 1.0],
 
+    // The look ahead.
+    /// It is for the worst case with at most this many open places.
+    look_ahead_places: usize = 7,
+    /// And for any search whose sensors together lose under this share of the cutoff, as perfect ones do.
+    no_loss: f64 = 1e-6,
+    /// At most this many of the places may be spare.
+    look_ahead_spare: usize = 2,
+    /// It gets the work of this many factorisations for each candidate that it rules out.
+    look_ahead_work: f64 = 0.5,
+    /// And that of this many candidates in advance.
+    look_ahead_advance: u64 = 10,
+    /// After it has failed, it passes over more and more nodes, up to this many.
+    look_ahead_rest: u32 = 31,
+    /// It asks the downward bound if the square of the candidates to drop is over this share of what that costs.
+    look_ahead_downward: f64 = 0.3,
+
     // The last places.
     /// At most this many are enumerated.
     last_places: usize = 5,

@@ -7,13 +7,15 @@
 //!
 //! The pivots come from an `L D L'` elimination, and each carries a running estimate of its error.
 
+use pulp::Simd;
+
 use super::scores::Scores;
-use crate::algebra::{Compaction, InstructionSet, Panel, vectorised};
+use crate::algebra::{Compaction, InstructionSet, Line, Panel, Vectors, vectorised};
 use crate::bounds::{Context, Outcome, Subproblem};
 use crate::stats::Reason;
 
 /// A pivot within this share of its mass has no certain sign. The error itself is near `1e-15`.
-const DOUBT: f64 = 1e-12;
+pub(super) const DOUBT: f64 = 1e-12;
 
 /// A pivot is its positive part less its negative part; the mass is what its error is relative to.
 const POSITIVE: usize = 0;
@@ -79,6 +81,28 @@ impl Inertia {
             block[MASS] = squared.mul_add(v.splat(carried_mass), v.load(&block[MASS])).line;
         });
         self.signs.push(-pivot.signum());
+    }
+
+    pub fn unlifted(&self) -> usize {
+        self.unlifted
+    }
+
+    /// A candidate's pivot and its mass.
+    #[inline(always)]
+    pub fn pivot(&self, slot: usize) -> [f64; 2] {
+        [self.rows.get(slot, POSITIVE) - self.rows.get(slot, NEGATIVE), self.rows.get(slot, MASS)]
+    }
+
+    /// Fills `couplings` with `a' B^-1 b` between one candidate and each of the others. Returns the work.
+    #[inline(always)]
+    pub fn couple<S: Simd>(&self, v: Vectors<S>, slot: usize, factors: &mut Vec<f64>, couplings: &mut [Line]) -> u64 {
+        factors.resize(self.signs.len(), 0.0);
+        self.rows.read_cells(slot, FACTORS, factors);
+        factors.iter_mut().zip(&self.signs).for_each(|(factor, sign)| *factor *= sign);
+        for (line, block) in couplings.iter_mut().zip(self.rows.blocks()) {
+            *line = v.dot(&block[FACTORS..FACTORS + factors.len()], factors).line;
+        }
+        ((couplings.len() + 3) * (factors.len() + 4) / 2) as u64
     }
 
     /// Excludes the candidates that lift no eigenvalue, when every open place has to.

@@ -1,15 +1,19 @@
 //! The bounds that need no weights. Upward ones say what including a candidate costs, and the downward one what
 //! excluding it does. Together they are the bidirectional pruning of Kariwala and Cao.
 
+mod by_parts;
 mod downward;
 mod inertia;
 mod last_choice;
+mod look_ahead;
 mod scores;
 mod square;
 
+use self::by_parts::ByParts;
 use self::downward::Downward;
 use self::inertia::Inertia;
 pub(crate) use self::last_choice::leaf_may_pass;
+use self::look_ahead::LookAhead;
 use self::scores::Scores;
 use self::square::Square;
 use super::{Bound, Branch, Context, Guide, Outcome, Subproblem, Workspace};
@@ -29,6 +33,8 @@ pub(crate) struct Monotone {
 pub(crate) struct Sides {
     if_included: Scores,
     if_excluded: Scores,
+    look_ahead: LookAhead,
+    by_parts: ByParts,
 }
 
 impl Bound for Monotone {
@@ -80,9 +86,11 @@ impl Bound for Monotone {
         if !strategy.downward {
             self.downward.tableau.invalidate();
         }
+        let mut has_inertia = false;
         let upward = match strategy.upward {
             // It says nothing while more places are open than there are inputs, and cells need no scores from it.
             Upward::Inertia if !strategy.on_cells || at.lasting_places() <= at.frame.nu => {
+                has_inertia = true;
                 self.inertia.sweep(at, if_included, context)
             }
             Upward::Square => {
@@ -97,20 +105,37 @@ impl Bound for Monotone {
                 Outcome::Open
             }
         };
-        match upward {
+        let outcome = match upward {
             Outcome::Open if at.problem.leaves_nodes && (context.stop)() => Outcome::Left,
             Outcome::Open if strategy.last_choice => last_choice::sweep(at, if_included, context),
             Outcome::Open if strategy.downward => {
                 self.downward.sweep(at, &self.square, &mut sides.if_excluded, context)
             }
             outcome => outcome,
+        };
+        let outcome = match outcome {
+            Outcome::Open if strategy.by_parts => sides.by_parts.sweep(at, context),
+            outcome => outcome,
+        };
+        if outcome == Outcome::Open && has_inertia && strategy.look_ahead {
+            return sides.look_ahead.sweep(at, &self.inertia, bytemuck::cast_slice(&sides.if_included.lines), context);
         }
+        outcome
     }
 }
 
 impl Guide for Monotone {
     /// The slot whose two branches promise to raise the bounds most.
-    fn choose(&mut self, at: &Subproblem<'_>, sides: &mut Sides, strategy: Strategy, _: &mut Vec<usize>) -> Branch {
+    fn choose(
+        &mut self,
+        at: &Subproblem<'_>,
+        sides: &mut Sides,
+        strategy: Strategy,
+        members: &mut Vec<usize>,
+    ) -> Branch {
+        if let Some(part_of) = strategy.by_parts.then(|| at.problem.parts()).flatten() {
+            return by_parts::choose(at, part_of, &sides.if_excluded, members);
+        }
         let (slots, if_included, if_excluded) =
             (at.candidates.len(), &sides.if_included.lines, &sides.if_excluded.lines);
         // The more candidates there are for each place, the less it matters what dropping one costs.

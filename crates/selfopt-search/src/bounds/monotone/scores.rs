@@ -15,6 +15,11 @@ impl Scores {
         &mut self.lines
     }
 
+    /// Zero if the bound has given none.
+    pub(super) fn get(&self, slot: usize) -> f64 {
+        self.lines.get(slot / LANES).map_or(0.0, |line| line.0[slot % LANES])
+    }
+
     /// Lists the slots that pass the cutoff.
     #[inline(always)]
     pub(super) fn list_past_cutoff(&self, slots: usize, listed: &mut Vec<usize>) {
