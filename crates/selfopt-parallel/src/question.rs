@@ -41,7 +41,10 @@ impl<'a> Question<'a> {
         let rules = Rules::new(model, &options.constraints).map_err(SearchError::Option)?;
         let aim = options.aim();
         aim.check(model, options.criterion, options.combination).map_err(SearchError::Option)?;
-        let objective = objective(model, options, &aim, n)?;
+        let objective = match nullspace_term(model, options, (&aim, &rules), &term, n) {
+            Some(term) => Objective::of(term, n),
+            None => objective(model, options, &aim, n)?,
+        };
         let question = Self { model, options, n, aim, objective, rules, zeros: ZeroTest::new(model, options)? };
         question.check_size(n)?;
         options.run.resume.as_ref().map_or(Ok(()), |state| question.check_state(state))?;
@@ -88,6 +91,15 @@ impl<'a> Question<'a> {
         selection.score_by(criterion);
         Some(selection)
     }
+}
+
+/// What bounds the null-space method's loss more closely than the optimal `H` does, if anything.
+fn nullspace_term(model: &Model, options: &SearchOptions, (aim, rules): (&Aim, &Rules), term: &Term, n: usize) -> Option<Term> {
+    let is_plain = model.points().is_empty() && !aim.minds_failures() && options.method != Method::Exhaustive;
+    let root = (options.combination == Combination::Nullspace && is_plain).then(|| rules.root(model.ny(), n))??;
+    let mut sensors = [root.included, root.candidates].concat();
+    sensors.sort_unstable();
+    term.for_nullspace(&sensors, n)
 }
 
 /// A term for each operating point, and the instruments that can fail.

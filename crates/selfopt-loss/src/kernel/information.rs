@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 use super::basis::Prepared;
 use super::correlation::Split;
 use super::signals::{Kind, Signals, overflow};
+use crate::candidates::Candidates;
 use crate::{ModelError, dense};
 
 /// The rows of a model for one criterion.
@@ -33,6 +34,14 @@ impl Information {
     /// The same information with rows that leave out no correlation, however long that makes them.
     pub fn complete(&self) -> Self {
         Self { keeps_every_source: true, split: Arc::default(), prepared: Arc::default(), ..self.clone() }
+    }
+
+    /// The same plant under disturbances that are `factor` times as large, in the same units.
+    pub(crate) fn with_disturbances_times(&self, factor: f64) -> Result<Self, ModelError> {
+        let mut model = Candidates::clone(&self.signals.model);
+        model.wd *= factor;
+        let signals = Arc::new(Signals::new(Arc::new(model), self.signals.kind)?);
+        Ok(Self { signals, prepared: Arc::default(), ..self.clone() })
     }
 
     /// The number of candidates.

@@ -1,12 +1,14 @@
-//! The quick bounds that set subsets aside under the null-space method and Theorem 2, against the full evaluation.
+//! The bounds that set subsets aside under the null-space method and Theorem 2, against the full evaluation.
 
 use rand::seq::index::sample;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use selfopt_generate::{Flaw, Generator};
+use selfopt_loss::kernel::Term;
 use selfopt_loss::{Combination, Criterion, Model, Selection, Uncertainty};
+use selfopt_parallel::{SearchOptions, search};
 
-use crate::plants::seeds;
+use crate::plants::{assert_scores, enumerate, scores, seeds};
 
 /// `None` for the rare plant whose inputs cannot be told apart.
 fn plant(seed: u64, random: &mut ChaCha8Rng) -> Option<Model> {
@@ -53,4 +55,37 @@ fn no_subset_is_set_aside_below_its_loss() {
         }
     }
     assert!(screened.iter().all(|&count| count > 200), "{screened:?}");
+}
+
+/// Some of these plants have subsets of less than full rank, which the closer bound would wrongly rule out.
+#[test]
+fn the_closer_bound_on_the_null_space_loss_loses_no_subset() {
+    let mut with_closer_bound = 0;
+    for seed in seeds(40) {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        let (nu, nd) = (random.random_range(1..=2), random.random_range(1..=3));
+        let other = Flaw::ALL[random.random_range(0..Flaw::ALL.len())];
+        let flaws = &[Flaw::SmoothFields, other][..1 + usize::from(seed % 2 == 0 && other != Flaw::SmoothFields)];
+        let Ok(model) = Generator::ill_conditioned(8, nu, nd, flaws).seed(seed).build() else { continue };
+        let (n, criterion) = (nu + nd + seed as usize % 3 / 2, [Criterion::Average, Criterion::Worst][seed as usize / 2 % 2]);
+        let options = SearchOptions::new().n(n).top(2).criterion(criterion).combination(Combination::Nullspace);
+        let found = search(&model, &options).unwrap();
+        assert_scores(&scores(&found), &scores(&enumerate(&model, &options)), &format!("seed {seed}"));
+        let term = Term::new(&model, criterion, Uncertainty::Ball).unwrap();
+        with_closer_bound += usize::from(term.for_nullspace(&Vec::from_iter(0..8), n).is_some());
+    }
+    assert!(with_closer_bound >= 10, "{with_closer_bound}");
+}
+
+#[test]
+fn a_sensor_that_repeats_another_rules_out_the_closer_bound_only_where_it_lowers_the_rank() {
+    let mut data = Generator::ill_conditioned(8, 2, 2, &[Flaw::SmoothFields]).seed(1).build().unwrap().data().clone();
+    data.wn = Some(10.0.into());
+    for gains in [&mut data.gy, &mut data.gyd].into_iter().flatten() {
+        let twice = 2.0 * &gains.row(2);
+        gains.row_mut(6).assign(&twice);
+    }
+    let term = Term::new(&Model::new(data).unwrap(), Criterion::Average, Uncertainty::Ball).unwrap();
+    let is_closer = |sensors: usize, n: usize| term.for_nullspace(&Vec::from_iter(0..sensors), n).is_some();
+    assert_eq!([is_closer(6, 4), is_closer(8, 4), is_closer(8, 5), is_closer(6, 3)], [true, false, true, false]);
 }

@@ -116,7 +116,7 @@ fn check(criteria: &[Criterion], scope: Scope, bound: Consult<'_>) {
         };
         let rules = Rules::new(&model, &constraints).unwrap();
         let set = sets[random.random_range(0..sets.len())];
-        let tuning = Tuning { last_places_work: f64::INFINITY, ..Tuning::default() };
+        let tuning = Tuning { last_places_work: f64::INFINITY, no_loss: f64::INFINITY, ..Tuning::default() };
         let problem = Problem::new(&objective, &rules, n, Approach { set, tuning, ..Approach::default() });
         let term = problem.lead();
 
@@ -198,6 +198,23 @@ fn the_inertia_bound_holds() {
     check(&BOTH, Scope::AnyNode, &|at| {
         consult::<Monotone>(Strategy { upward: Upward::Inertia, ..Strategy::default() }, at)
     });
+}
+
+#[test]
+fn the_look_ahead_holds_and_adds_to_the_inertia_bound() {
+    let (plain, more_decided) = (Strategy { upward: Upward::Inertia, ..Strategy::default() }, Cell::new(0));
+    check(&BOTH, Scope::AnyNode, &|at| {
+        let ahead = consult::<Monotone>(Strategy { look_ahead: true, ..plain }, at);
+        let alone = consult::<Monotone>(plain, at);
+        more_decided.set(more_decided.get() + u64::from(ahead.fixings.len() > alone.fixings.len()));
+        ahead
+    });
+    assert!(more_decided.get() > NODES / 10, "{more_decided:?}");
+}
+
+#[test]
+fn the_sweep_for_a_cells_last_place_holds() {
+    check(&BOTH, Scope::Cells, &|at| consult::<Monotone>(Strategy { by_parts: true, ..Strategy::default() }, at));
 }
 
 #[test]

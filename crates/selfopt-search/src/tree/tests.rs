@@ -69,7 +69,7 @@ fn watch(problem: &Problem<'_>, random: &mut ChaCha8Rng, name: &str, stats: &mut
     let (mut tree, mut aside) =
         (Tree::new(problem, &incumbents, f64::INFINITY), Vec::from_iter(problem.root().cloned()));
     let plans = if problem.is_joint() { &[Plan::Monotone, Plan::Cells] } else { problem.plans() };
-    let mut plan = if random.random() { Plan::Cells } else { *plans.choose(random).unwrap() };
+    let mut plan = if plans.len() > 1 && random.random() { Plan::Cells } else { *plans.choose(random).unwrap() };
     let mut with_cells = 0;
     while let Some(subtree) = aside.pop() {
         assert!(subtree.fits(problem.objective.ny(), problem.n), "{name}: {subtree:?}");
@@ -152,7 +152,7 @@ fn no_node_loses_a_subset_that_survives_its_failures() {
 
 fn watch_searches(has_failures: bool) {
     let (sets, mut with_cells, mut with_twins) = (InstructionSet::available(), 0, 0);
-    let mut stats = Stats::default();
+    let (mut stats, mut in_parts) = (Stats::default(), 0);
     for seed in 0..SEARCHES * std::env::var("SELFOPT_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap()) {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let model = plant(seed, &mut random);
@@ -187,12 +187,18 @@ fn watch_searches(has_failures: bool) {
         let mut problem = Problem::new(&objective, &rules, n, approach);
         problem.leaves_nodes = seed % 3 == 0;
         with_cells += watch(&problem, &mut random, &format!("seed {seed}"), &mut stats);
+        if Strategy::new(&problem, problem.lead(), Plan::Monotone).by_parts {
+            let approach = Approach { plan: Some(Plan::Monotone), ..Approach::default() };
+            let problem = Problem::new(&objective, &rules, n, approach);
+            in_parts += watch(&problem, &mut random, &format!("seed {seed}, by parts"), &mut stats);
+        }
         with_twins += u64::from(!problem.twins.is_empty());
     }
     for bound in if has_failures { &["joint", "survival", "last_places"][..] } else { &["joint", "newton"] } {
         let prunes = stats.bounds().find(|entry| entry.0 == *bound).map_or(0, |entry| entry.1.prunes);
         assert!(prunes > SEARCHES / 20, "{bound} pruned only {prunes} nodes");
     }
+    assert!(has_failures || in_parts > 50, "parts were open at only {in_parts} nodes");
     assert!(with_twins > SEARCHES / 30, "only {with_twins} searches had twins");
     assert!(with_cells > 4 * SEARCHES as usize, "cells were open at only {with_cells} nodes");
 }

@@ -13,6 +13,7 @@ mod plain;
 mod sensors;
 mod worst_case;
 
+pub(crate) use self::exact_rank::all_have_independent_columns;
 use super::Combination;
 use crate::Model;
 use crate::kernel::Measure;
