@@ -21,6 +21,8 @@ pub(crate) struct Entrant<'a> {
 pub(crate) struct Contest<'a> {
     entrants: Vec<Entrant<'a>>,
     width: f64,
+    /// The cutoff that the samples began with.
+    pub cutoff: f64,
     /// The work that the search has done since the samples began, which the plan in use need not do again.
     pub head_start: f64,
 }
@@ -38,8 +40,8 @@ pub struct Forecast {
 
 impl<'a> Contest<'a> {
     /// The plan in use must come first.
-    pub fn new(entrants: Vec<Entrant<'a>>, width: f64) -> Self {
-        Self { entrants, width, head_start: 0.0 }
+    pub fn new(entrants: Vec<Entrant<'a>>, width: f64, cutoff: f64) -> Self {
+        Self { entrants, width, cutoff, head_start: 0.0 }
     }
 
     /// Visits a node of the leader's sample, and returns its work. `None` once the leader has won.

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use selfopt_search::{Errand, Plan, Sample, Subtree};
+use selfopt_search::{Errand, Plan, Sample, Subtree, favourite_plan};
 
 use crate::contest::{Contest, Entrant, Forecast};
 use crate::driver::{Aside, Driver};
@@ -17,6 +17,8 @@ use crate::schedule::{Ledger, Step};
 const REPORT_EVERY: Duration = Duration::from_millis(100);
 /// Wider samples would take more memory than they are worth.
 const WIDEST_SAMPLE: f64 = 32.0;
+/// Samples begin again once the cutoff has fallen to this share.
+const STALE_CUTOFF: f64 = 0.95;
 
 /// How the proof stands, in the search's units.
 pub(crate) struct Standing {
@@ -122,6 +124,8 @@ impl<'a> Proof<'a> {
         if self.plan.is_none() {
             self.plan = self.driver.last_plan();
             self.opening = self.plan;
+            self.ledger.first_samples =
+                self.plan.map_or(0.0, |plan| self.driver.problem.first_samples(plan, self.cutoff()));
             // The threads of a search that was read from a file may each have opened with another plan.
             self.plan.into_iter().for_each(|plan| self.pool.set_plan(plan));
         }
@@ -145,6 +149,10 @@ impl<'a> Proof<'a> {
     }
 
     fn sample(&mut self, plan: Plan, allowance: f64) {
+        // An estimate never falls, so one that began under a poor incumbent would stay too high.
+        if self.contest.as_ref().is_some_and(|contest| self.cutoff() < STALE_CUTOFF * contest.cutoff) {
+            self.dismiss_contest();
+        }
         let mut contest = self.contest.take().unwrap_or_else(|| self.open_contest(plan));
         let (mut work, searched) = (0.0, self.ledger.searched);
         let mut advance = |stop: &dyn Fn() -> bool| {
@@ -191,8 +199,8 @@ impl<'a> Proof<'a> {
         self.ledger.contest_ended = None;
         let seed = self.ledger.searched as u64;
         let shared = (driver.problem, driver.incumbents);
-        let is_idle = in_use == Plan::Monotone && driver.problem.first_bound() < tuning.idle_bound * self.cutoff();
-        let rival_lead = if is_idle || driver.problem.is_joint() { tuning.idle_lead } else { tuning.lead };
+        let favourite = favourite_plan(driver.problem, driver.incumbents).unwrap_or(in_use);
+        let rival_lead = if driver.problem.is_joint() { tuning.joint_lead } else { tuning.lead };
         // A search that has outlasted its forecast is taken to be at most half done.
         let is_overdue = self.ledger.foretold <= 0.0 && !self.forecasts.is_empty();
         let done = self.ledger.searched - self.restarted;
@@ -200,10 +208,8 @@ impl<'a> Proof<'a> {
         let entrant = |plan: Plan| {
             let sample =
                 |open: &mut dyn Iterator<Item = &Subtree>| Sample::new(shared, open, plan, width as usize, seed);
-            let narrowness = match plan {
-                Plan::Monotone => 0.0,
-                _ => tuning.narrowness[usize::from(plan == Plan::Cells && plan != in_use)],
-            };
+            let narrowness =
+                tuning.narrowness[if plan.continues(favourite) { 0 } else { 1 + usize::from(plan != in_use) }];
             let lead = if plan == in_use { 1.0 } else { rival_lead } * (1.0 + narrowness / width);
             let earlier = self.forecasts.of(plan, self.cutoff());
             let earlier = Pooled { width: tuning.memory * earlier.width, ..earlier };
@@ -232,7 +238,7 @@ impl<'a> Proof<'a> {
         let is_covered = driver.problem.plans().contains(&Plan::Rank);
         let is_rival = |&plan: &Plan| plan != in_use && !(plan == Plan::Exchange && is_covered);
         let rivals = driver.problem.plans().iter().copied().filter(is_rival);
-        Contest::new(std::iter::once(in_use).chain(rivals).map(entrant).collect(), width)
+        Contest::new(std::iter::once(in_use).chain(rivals).map(entrant).collect(), width, self.cutoff())
     }
 
     fn dismiss_contest(&mut self) {

@@ -94,7 +94,13 @@ impl<'a> Question<'a> {
 }
 
 /// What bounds the null-space method's loss more closely than the optimal `H` does, if anything.
-fn nullspace_term(model: &Model, options: &SearchOptions, (aim, rules): (&Aim, &Rules), term: &Term, n: usize) -> Option<Term> {
+fn nullspace_term(
+    model: &Model,
+    options: &SearchOptions,
+    (aim, rules): (&Aim, &Rules),
+    term: &Term,
+    n: usize,
+) -> Option<Term> {
     let is_plain = model.points().is_empty() && !aim.minds_failures() && options.method != Method::Exhaustive;
     let root = (options.combination == Combination::Nullspace && is_plain).then(|| rules.root(model.ny(), n))??;
     let mut sensors = [root.included, root.candidates].concat();

@@ -10,6 +10,8 @@ pub(crate) struct Ledger {
     pub tried: f64,
     /// Whether there is a plan in use and a cutoff, without which samples and trials mean nothing.
     pub is_under_way: bool,
+    /// No samples are taken before this much has been searched, nor before the tuning's first.
+    pub first_samples: f64,
     /// What had been searched when the last contest ended. `None` while one is going on.
     pub contest_ended: Option<f64>,
     /// What the samples say is still to do. While the first contest is going on, the least that it can be.
@@ -41,7 +43,8 @@ impl Ledger {
             Some(ended) => {
                 // A search that has outlasted its forecast may have the wrong plan.
                 let [soonest, latest] = tuning.sample_interval.map(|growth| growth * ended);
-                (self.searched + self.foretold).clamp(soonest, latest).max(tuning.first_samples) - self.searched
+                (self.searched + self.foretold).clamp(soonest, latest).max(tuning.first_samples.max(self.first_samples))
+                    - self.searched
             }
             None => 0.0,
         };

@@ -82,8 +82,8 @@ impl<'a> Explorer<'a> {
     fn end_opening(&mut self) {
         let (plan, bound) = (self.tree.plan(), self.lower_bound());
         let Some(mut subtree) = self.opening.take().filter(|_| bound.is_finite()) else { return };
-        self.problem.first_bound.get_or_init(|| bound);
-        match second_plan(self.problem, plan, bound, self.incumbents.cutoff()) {
+        self.problem.first_node.get_or_init(|| (plan, bound));
+        match second_plan(self.problem, self.incumbents, plan, bound) {
             second if second.continues(plan) => self.tree.set_plan(second),
             // A first branch that suits other bounds can make the whole tree many times larger.
             second => {

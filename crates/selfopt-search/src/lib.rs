@@ -49,6 +49,7 @@ pub use {
     incumbents::Incumbents,
     judge::Judge,
     objective::{Join, Objective, SubsetValue},
+    opening::favourite_plan,
     problem::{Approach, Problem},
     sample::Sample,
     subtree::Subtree,

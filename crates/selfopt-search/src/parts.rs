@@ -9,16 +9,14 @@ const MOST_CANDIDATES: usize = 1000;
 
 /// For each sensor of the model, the number of its part. `None` unless there are several, and no more than inputs.
 pub(crate) fn find_parts(frame: &Frame, candidates: &[usize], ny: usize) -> Option<Vec<usize>> {
-    let product =
-        |one: usize, other: usize| frame.row(one).iter().zip(frame.row(other)).map(|(a, b)| a * b).sum::<f64>();
     let candidates = Some(candidates).filter(|all| all.len() <= MOST_CANDIDATES)?;
-    let mut unreached = Vec::from_iter(candidates.iter().map(|&sensor| (sensor, product(sensor, sensor))));
+    let mut unreached = Vec::from_iter(candidates.iter().map(|&sensor| (sensor, frame.product(sensor, sensor))));
     let (mut part_of, mut parts) = (vec![0; ny], 0);
     while let Some(first) = unreached.pop() {
         let (mut members, mut next) = (vec![first], 0);
         while let Some(&(sensor, own)) = members.get(next).filter(|_| !unreached.is_empty()) {
             let is_coupled =
-                |&mut (other, length): &mut (usize, f64)| product(sensor, other).powi(2) > COUPLED * own * length;
+                |&mut (other, length): &mut (usize, f64)| frame.product(sensor, other).powi(2) > COUPLED * own * length;
             members.extend(unreached.extract_if(.., is_coupled));
             next += 1;
         }

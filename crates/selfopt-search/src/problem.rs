@@ -41,8 +41,8 @@ pub struct Problem<'a> {
     pub(crate) twins: Twins,
     pub(crate) objective: &'a Objective,
     pub(crate) terms: Vec<TermRows<'a>>,
-    /// The bound of the first node that was given no plan.
-    pub(crate) first_bound: OnceLock<f64>,
+    /// The plan and the bound of the first node that was given no plan.
+    pub(crate) first_node: OnceLock<(Plan, f64)>,
     /// Whether a search that is stopped leaves its node unfinished.
     pub(crate) leaves_nodes: bool,
     value: &'a dyn SubsetValue,
@@ -83,7 +83,7 @@ impl<'a> Problem<'a> {
             None if terms[0].measure == Measure::Trace => Plan::ALL.to_vec(),
             None => vec![Plan::Monotone, Plan::Exchange, Plan::Cells],
         };
-        let (limits, first_bound) = (Limit::all(rules, n), OnceLock::new());
+        let (limits, first_node) = (Limit::all(rules, n), OnceLock::new());
         Self {
             n,
             rules,
@@ -94,7 +94,7 @@ impl<'a> Problem<'a> {
             twins,
             objective,
             terms,
-            first_bound,
+            first_node,
             leaves_nodes: false,
             value,
             plans,
@@ -117,6 +117,20 @@ impl<'a> Problem<'a> {
     /// The plans that the search may choose among.
     pub fn plans(&self) -> &[Plan] {
         &self.plans
+    }
+
+    /// How many more sensors a subset has than there are inputs.
+    pub(crate) fn spare(&self) -> usize {
+        self.n.saturating_sub(self.lead().information.nu())
+    }
+
+    /// The work before the first samples. They wait where the plan that the search opened with is seldom beaten.
+    pub fn first_samples(&self, opening: Plan, cutoff: f64) -> f64 {
+        let tuning = &self.tuning;
+        let is_safe = opening == Plan::Cells
+            && self.spare() > tuning.near_square
+            && self.first_bound() > tuning.wide_gap * cutoff;
+        if is_safe { tuning.late_samples.max(tuning.first_samples) } else { tuning.first_samples }
     }
 
     /// Whether it has several terms, or failures.
@@ -167,7 +181,7 @@ impl<'a> Problem<'a> {
 
     /// The bound of the first node, or else the floor.
     pub fn first_bound(&self) -> f64 {
-        self.first_bound.get().map_or(0.0, |bound| *bound).max(self.floor())
+        self.first_node.get().map_or(0.0, |(_, bound)| *bound).max(self.floor())
     }
 
     /// The subset's value, or a lower bound on it if even that cannot enter `incumbents`.

@@ -25,16 +25,26 @@ tuning! {
     // The opening.
     /// Two sensors are look-alikes if the square of their difference is under this share of one's own.
     alike: f64 = 0.08,
+    /// And neighbours in a smooth field if it is under this.
+    akin: f64 = 0.3,
+    /// With up to this many spare sensors, a search is near square.
+    near_square: usize = 3,
+    /// There, cells need a first bound of this share of the cutoff.
+    gap_for_cells: f64 = 0.6,
     /// A first bound under this share of the cutoff leaves a wide gap.
     wide_gap: f64 = 0.5,
     /// One under this share leaves a relaxation next to nothing to prune.
-    idle_bound: f64 = 0.06,
+    idle_bound: f64 = 0.02,
+    /// The same near square, in a smooth field.
+    idle_on_fields: f64 = 0.24,
     /// The work of a search by a relaxation that has little gap to close.
     short_search: f64 = 1.5e6,
 
     // Samples of the tree.
     /// The work before the first samples.
-    first_samples: f64 = 8e6,
+    first_samples: f64 = 1.5e7,
+    /// The same under cells, unless the search is near square or its first gap is wide.
+    late_samples: f64 = 1e8,
     /// Samples are taken again when the search's work has grown this many times: if it is overdue, and otherwise.
     sample_interval: [f64; 2] = [1.5, 3.0],
     /// Their share of the work at first. It falls with the cube root of the work, down to the last share.
@@ -49,14 +59,15 @@ tuning! {
     lead: f64 = 1.3,
     /// Each new start multiplies the lead that the next needs by this, so that close rivals do not take turns.
     reluctance: f64 = 1.5,
-    /// The lead against the monotone plan, where the first bound was idle; and against any under a joint objective.
-    idle_lead: f64 = 3.0,
+    /// The lead under a joint objective.
+    joint_lead: f64 = 3.0,
     /// Earlier samples count this many times their width.
     memory: f64 = 1.0,
     /// A new start must also save this share of the work that it throws away.
     toll: f64 = 0.7,
-    /// A relaxation's narrow sample is mostly too low, by this over its width. The second is for cells as a rival.
-    narrowness: [f64; 2] = [0.5, 3.0],
+    /// A narrow sample is mostly too low. It counts as this much more, over its width: for the plan that the first node
+    /// points to, for another in use, and for any other.
+    narrowness: [f64; 3] = [0.0, 1.0, 2.5],
 
     // Trials.
     /// The trials' work over the search's.
@@ -94,7 +105,7 @@ tuning! {
     /// It ends at this share of that.
     cooling: f64 = 0.1,
     /// For the worst case its shift is one of these, as for the swaps.
-    annealing_shifts: [f64; 3] = [0.3, 0.8, 0.97],
+    annealing_shifts: [f64; 4] = [0.0, 0.3, 0.8, 0.97],
     /// It tries to swap each sensor this often, and more in a long search.
     annealing_rounds: f64 = 10.0,
     /// For the worst case, swaps lower `tr((X^-1 - shift)^-1)`, with the shift these shares of the way to its pole.

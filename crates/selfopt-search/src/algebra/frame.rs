@@ -130,6 +130,16 @@ impl Frame {
         &self.rows[sensor * self.stride()..][..self.stride()]
     }
 
+    /// Of two sensors' rows.
+    #[inline]
+    pub fn product(&self, one: usize, other: usize) -> f64 {
+        let mut sums = [0.0; LANES];
+        for (a, b) in self.padded_row(one).iter().zip(self.padded_row(other)) {
+            (0..LANES).for_each(|lane| sums[lane] += a.0[lane] * b.0[lane]);
+        }
+        sums.iter().sum()
+    }
+
     #[inline(always)]
     pub fn row(&self, sensor: usize) -> &[f64] {
         &bytemuck::cast_slice(self.padded_row(sensor))[..self.width]

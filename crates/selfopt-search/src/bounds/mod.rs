@@ -11,6 +11,7 @@ mod last_places;
 mod limits;
 mod monotone;
 mod newton;
+mod part_counts;
 mod survival;
 #[cfg(test)]
 mod tests;

@@ -158,7 +158,7 @@ impl<'a> LocalSearch<'a> {
             let mut gumbel = |_| -(-self.random.random_range(1e-300..1.0_f64).ln()).ln();
             self.noise = (0..lines + NOISE_OFFSETS).map(|_| Line(std::array::from_fn(&mut gumbel))).collect();
         }
-        let share = tuning.annealing_shifts[self.random.random_range(0..3)];
+        let share = tuning.annealing_shifts[self.random.random_range(0..tuning.annealing_shifts.len())];
         let shift = if self.problem.lead().measure == Measure::Trace || value == 0.0 { 0.0 } else { share / value };
         let turns = (tuning.annealing_rounds * places as f64).max(work / (2 * self.sweep_work()) as f64) as usize;
         let [coolest, hottest] = tuning.heat;

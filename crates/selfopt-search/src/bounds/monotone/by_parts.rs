@@ -5,7 +5,7 @@
 //! all the other cells' candidates in.
 
 use super::scores::Scores;
-use crate::bounds::{Branch, Context, Outcome, Subproblem};
+use crate::bounds::{Branch, Context, Outcome, Subproblem, part_counts};
 use crate::sieve::{Mesh, Sieve};
 use crate::stats::Reason;
 
@@ -43,19 +43,11 @@ impl ByParts {
 }
 
 /// Splits off a part that shares its cell. Failing that, takes the candidate that the tightest cell would miss most.
-pub(super) fn choose(at: &Subproblem<'_>, part_of: &[usize], if_excluded: &Scores, members: &mut Vec<usize>) -> Branch {
+pub(super) fn choose(at: &Subproblem<'_>, if_excluded: &Scores, members: &mut Vec<usize>) -> Branch {
     let (slots, cells) = (0..at.candidates.len(), &at.cells.cells);
-    let place = |slot: usize| (at.cells.of(slot), part_of[at.candidates[slot]]);
-    members.clear();
-    members.resize(cells.len(), usize::MAX);
-    let shared = slots
-        .clone()
-        .map(place)
-        .find(|&(cell, part)| ![usize::MAX, part].contains(&std::mem::replace(&mut members[cell], part)));
-    if let Some((cell, part)) = shared {
-        members.clear();
-        members.extend(slots.filter(|&slot| place(slot) == (cell, part)));
-        return Branch::LookAlikes((cells[cell].count * members.len()) as f64 / cells[cell].size as f64);
+    let even_weight = |slot: usize| cells[at.cells.of(slot)].count as f64 / cells[at.cells.of(slot)].size as f64;
+    if let Some(branch) = part_counts::split_off(at, even_weight, members) {
+        return branch;
     }
     let tightest = (0..cells.len()).min_by_key(|&cell| (cells[cell].count, cells[cell].size));
     let inside = slots.filter(|&slot| Some(at.cells.of(slot)) == tightest);

@@ -133,8 +133,8 @@ impl Guide for Monotone {
         strategy: Strategy,
         members: &mut Vec<usize>,
     ) -> Branch {
-        if let Some(part_of) = strategy.by_parts.then(|| at.problem.parts()).flatten() {
-            return by_parts::choose(at, part_of, &sides.if_excluded, members);
+        if strategy.by_parts {
+            return by_parts::choose(at, &sides.if_excluded, members);
         }
         let (slots, if_included, if_excluded) =
             (at.candidates.len(), &sides.if_included.lines, &sides.if_excluded.lines);

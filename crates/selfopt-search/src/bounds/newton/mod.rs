@@ -12,7 +12,7 @@ mod step;
 use self::multipliers::Multipliers;
 use super::certificate::Certificate;
 use super::weights::{Anchors, Linkage, Weights, WorkingSet};
-use super::{Bound, Branch, Context, Guide, Outcome, Subproblem, Workspace};
+use super::{Bound, Branch, Context, Guide, Outcome, Subproblem, Workspace, part_counts};
 use crate::Problem;
 use crate::algebra::{Aligned, Compaction, Dense, Program};
 use crate::fixings::Fixings;
@@ -123,6 +123,11 @@ impl Guide for Newton {
     fn choose(&mut self, at: &Subproblem<'_>, solver: &mut Solver, _: Strategy, members: &mut Vec<usize>) -> Branch {
         if !solver.is_solved {
             return self.weights.heaviest();
+        }
+        // Weight that passes between parts makes them all tie for the worst case. With their counts fixed, one leads.
+        let weight = |slot: usize| self.weights.get(slot);
+        if let Some(branch) = (!at.by_trace()).then(|| part_counts::split_off(at, weight, members)).flatten() {
+            return branch;
         }
         let Solver { linkage, point, factor, price, best, .. } = solver;
         if !at.by_trace() {
