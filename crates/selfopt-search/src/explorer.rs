@@ -7,6 +7,8 @@ use crate::{Errand, Explore, Incumbents, LocalSearch, Method, Plan, Problem, Sta
 
 /// In one call of `advance`.
 const WORK_PER_ADVANCE: u64 = 60_000;
+/// After one node.
+const MOST_ANNEALINGS: usize = 8;
 
 /// The search that `problem`'s method asks for.
 pub fn explorer<'a>(problem: &'a Problem<'a>, incumbents: &'a Incumbents, errand: Errand) -> Box<dyn Explore + 'a> {
@@ -101,24 +103,30 @@ impl<'a> Explorer<'a> {
         } else {
             tuning.local_share
         };
-        let is_affordable =
-            ((local_search.work() + local_search.least_work()) as f64) < share * self.tree.work() as f64;
+        let allowance = share * self.tree.work() as f64;
+        let is_affordable = |search: &LocalSearch<'_>| ((search.work() + search.least_work()) as f64) < allowance;
         let is_opening = self.opening.is_some() && !self.problem.objective.is_joint();
         // Swaps can take as long as many nodes do, so even a new incumbent waits for its share.
-        if !is_opening && !is_affordable {
+        if !is_opening && !is_affordable(local_search) {
             return;
         }
         if self.opening.is_some() && !self.tree.rounded.is_empty() {
             local_search.improve(&self.tree.rounded, stop);
         } else if self.incumbents.entry() < self.polished {
             self.incumbents.best().into_iter().for_each(|best| local_search.improve(&best.1, stop));
-        } else if self.nodes > 16 {
+        } else if is_affordable(local_search) {
             if self.tree.plan() == Plan::Cells && self.rounding_work <= local_search.work() / 2 {
                 let before = local_search.work();
                 local_search.improve(&self.tree.rounded, stop);
                 self.rounding_work += local_search.work() - before;
             } else {
-                local_search.anneal(0.05 * share * work, stop);
+                // A long node has earned several goes.
+                for _ in 0..MOST_ANNEALINGS {
+                    local_search.anneal(0.05 * share * work, stop);
+                    if !is_affordable(local_search) || stop() {
+                        break;
+                    }
+                }
             }
         }
         self.polished = self.incumbents.entry();

@@ -91,7 +91,7 @@ tuning! {
     /// A dive's least work: in all, in first nodes, and as a share of the search so far.
     dive: [f64; 3] = [6e6, 60.0, 0.06],
     /// The same under cells, whose subtrees keep their weights and are cheap to take up again.
-    cells_dive: [f64; 3] = [0.0, 4.0, 0.0005],
+    cells_dive: [f64; 3] = [0.0, 30.0, 0.01],
     /// Dives are as short as can be until there has been this much work for each further subset to list.
     listing_work: f64 = 2e5,
 
@@ -101,7 +101,7 @@ tuning! {
     /// Past this much work, the share falls with its cube root.
     local_work: f64 = 3e8,
     /// Annealing starts at a temperature between these, as shares of the value for each sensor.
-    heat: [f64; 2] = [0.7, 12.0],
+    heat: [f64; 2] = [0.3, 6.0],
     /// It ends at this share of that.
     cooling: f64 = 0.1,
     /// For the worst case its shift is one of these, as for the swaps.
@@ -109,7 +109,7 @@ tuning! {
     /// It tries to swap each sensor this often, and more in a long search.
     annealing_rounds: f64 = 10.0,
     /// For the worst case, swaps lower `tr((X^-1 - shift)^-1)`, with the shift these shares of the way to its pole.
-    swap_shifts: [f64; 5] = [0.8, 0.95, 0.99, 0.998, 0.9996],
+    swap_shifts: [f64; 5] = [0.5, 0.8, 0.95, 0.99, 0.999],
     /// Under a joint objective, swaps lower the sum of these powers of the cases' losses, one after another.
     swap_powers: [i32; 3] = [8, 48, 400],
     /// One such descent is cut short at this much work.
@@ -160,13 +160,15 @@ tuning! {
     /// The most steps from a parent's weights.
     newton_steps: usize = 30,
     /// The weights have converged when their gap is under this share of what a prune lacks.
-    newton_tolerance: f64 = 0.35,
+    newton_tolerance: f64 = 0.6,
     /// A fixing that moves less weight than this is not worth another solve.
     unmoved: f64 = 0.02,
     /// Only this many whole weights, of the lowest scores, may fall in one step.
     most_whole: usize = 32,
     /// This many candidates may gain their first weight in one step, and more for a large support.
-    few_entering: usize = 8,
+    few_entering: usize = 6,
+    /// They are sought among the best of at most this many stretches of the candidates.
+    stretches: usize = 96,
     /// The curvature of the penalty on a broken constraint, in units of the merit.
     stiffness: f64 = 3.0,
     /// For the worst case, a step goes this share of the way to the boundary of the cone.
@@ -180,7 +182,7 @@ tuning! {
     /// After it, `t` stays this share of that aim inside the cone.
     kept_slack: f64 = 0.5,
     /// It starts this share of the shortfall inside the cone.
-    first_slack: f64 = 0.2,
+    first_slack: f64 = 0.1,
     /// A parent's dual is moved this far towards the central path.
     central_share: f64 = 0.3,
     /// Its look-alikes are those of `A - t K K'`, with `t` this share of the way to singularity.

@@ -14,6 +14,9 @@ use crate::stats::Reason;
 
 /// With more candidates, `M` would not stay in the cache.
 const MOST_SLOTS: usize = 1024;
+/// The request to stop is looked at between candidates, after this much work; and no candidate gets more than the second.
+const WORK_BETWEEN_LOOKS: u64 = 200_000;
+const WORK_AT_ONCE: u64 = 10_000_000;
 
 /// The rows of a level's numbers. The column of `L` for each candidate taken follows.
 const PIVOT: usize = 0;
@@ -75,10 +78,17 @@ impl LookAhead {
         self.start(inertia, &scores[..slots], places);
         // Each candidate that is ruled out saves the tree a node or two, and earns that much work.
         let reward = (tuning.look_ahead_work * at.recipe().work() as f64) as u64;
-        let mut earned = self.work + tuning.look_ahead_advance * reward;
+        let mut earned = self.work + (tuning.look_ahead_advance * reward).min(WORK_AT_ONCE);
+        let mut next_look = WORK_BETWEEN_LOOKS;
         vectorised!(at.problem.set, |v| {
             while self.levels[0].left >= places && self.rule_out_last(v, (at, inertia), context.space, earned) {
-                earned += reward;
+                earned = (earned + reward).min(self.work + WORK_AT_ONCE);
+                if self.work > next_look {
+                    if (context.stop)() {
+                        break;
+                    }
+                    next_look = self.work + WORK_BETWEEN_LOOKS;
+                }
             }
         });
         context.space.work += self.work;

@@ -5,11 +5,6 @@ use super::fractions::{Weights, insert};
 use crate::bounds::Subproblem;
 use crate::bounds::certificate::Certificate;
 
-/// Only this many of the best outsiders are sorted by whom they resemble.
-const MOST_OUTSIDERS: usize = 128;
-/// Of more candidates than this, only the best of each stretch is listed at all.
-const MOST_LISTED: usize = 1024;
-
 #[derive(Debug, Default)]
 pub(crate) struct WorkingSet {
     /// The weights that can move, cell by cell.
@@ -52,41 +47,9 @@ impl WorkingSet {
             anchors.truncate(fractional + most_whole);
             anchors.sort_unstable_by_key(|&slot| (cell_of(slot), slot));
         }
-        self.entering.clear();
-        let stretch = scores.len().div_ceil(MOST_LISTED);
-        if stretch == 1 {
-            self.entering.resize(scores.len(), 0);
-            let (entering, held, mut count) = (&mut self.entering[..], &weights.all()[..scores.len()], 0);
-            at.cells.for_each(scores, |slot, score, cell| {
-                // Without a branch, since who passes is as good as random.
-                entering[count] = slot;
-                count += usize::from((score > levels[cell]) & (held[slot] == 0.0));
-            });
-            self.entering.truncate(count);
-        } else {
-            let (mut best, mut end) = ((0.0, None), stretch);
-            at.cells.for_each(scores, |slot, score, cell| {
-                if score - levels[cell] > best.0 && weights.get(slot) == 0.0 {
-                    best = (score - levels[cell], Some(slot));
-                }
-                if slot + 1 == end {
-                    self.entering.extend(best.1);
-                    (best, end) = ((0.0, None), scores.len().min(end + stretch));
-                }
-            });
-        }
+        list_outsiders(at, (weights.all(), scores), levels, &mut self.entering);
         let most_entering = at.tuning().few_entering + anchors.len() / 4;
         if self.entering.len() > most_entering {
-            let stride = self.entering.len().div_ceil(MOST_OUTSIDERS);
-            if stride > 1 {
-                // The best of each stretch, and not the best of all, which would all lie on one peak.
-                let best_of = |slots: &[usize]| {
-                    let entries = slots.iter().map(|&slot| (excess(slot), slot));
-                    entries.fold((0.0, slots[0]), |best, next| if next.0 > best.0 { next } else { best }).1
-                };
-                let best = self.entering.chunks(stride).map(best_of);
-                self.entering = best.collect();
-            }
             prepare(&mut self.anchors);
             let best = &mut self.best_outsiders;
             best.clear();
@@ -115,4 +78,24 @@ impl WorkingSet {
             }
         }
     }
+}
+
+/// Lists the candidates without weight whose scores are above their cells' levels. Of many it lists the best of each
+/// stretch, and not the best of all, which would all lie on one peak.
+fn list_outsiders(at: &Subproblem<'_>, (weights, scores): (&[f64], &[f64]), levels: &[f64], listed: &mut Vec<usize>) {
+    let stretch = scores.len().div_ceil(at.tuning().stretches);
+    let (position_bits, mut count) = (stretch.next_power_of_two() as i64 - 1, 0);
+    listed.resize(scores.len().div_ceil(stretch), 0);
+    let listed_slots = &mut listed[..];
+    for (first, (scores, weights)) in (0..).step_by(stretch).zip(scores.chunks(stretch).zip(weights.chunks(stretch))) {
+        // Without a branch, since who passes is as good as random. The bits of numbers above zero are in their order.
+        let mut best = 0;
+        for (position, (score, weight)) in scores.iter().zip(weights).enumerate() {
+            let excess = (score - levels[at.cells.of(first + position)]).to_bits() as i64;
+            best = best.max(excess & !position_bits & -i64::from(weight.to_bits() == 0) | position as i64);
+        }
+        listed_slots[count] = first + (best & position_bits) as usize;
+        count += usize::from(best > position_bits);
+    }
+    listed.truncate(count);
 }
