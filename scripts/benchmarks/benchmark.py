@@ -127,6 +127,7 @@ def against_earlier(runner: Runner, cases: list[Case]) -> None:
 SUITES: dict[str, Callable[[Runner], None]] = {
     "structured": structured.generated,
     "listed": structured.listed,
+    "combinations": structured.combinations,
     "slow": structured.slow,
     "plans": steering.plans,
     "policies": lambda runner: steering.policies(

@@ -25,13 +25,15 @@ POLICIES: dict[str, dict[str, float]] = {
     "memory of earlier forecasts": {"memory": 0, "toll": 0, "reluctance": 1},
     "opening with cells for look-alikes": {"alike": 0},
     "opening with monotone for a short wait": {"short_search": 0},
-    "monotone where the first bound is idle": {"idle_bound": 0},
-    "rank where the first gap is wide": {"wide_gap": 0},
+    "monotone where the first bound is idle": {"idle_bound": 0, "idle_on_fields": 0},
+    "rank or exchange where the first gap is wide": {"wide_gap": 0, "gap_for_cells": 0},
     "the weakest subtree first": {"near_weakest": NEVER},
     "short dives for a long list": {"listing_work": 0},
     "trials": {"trial_share": 0, "hopeless": NEVER},
     "annealing and rounding": {"local_share": 0},
     "the last places": {"last_places": 0},
+    "the look ahead": {"look_ahead_places": 0, "no_loss": 0},
+    "parts": {"most_parted": 0},
 }
 
 

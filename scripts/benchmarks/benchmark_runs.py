@@ -15,6 +15,7 @@ ACCURATE = "-errors-1-in-100"
 GENERATED = {
     r"random-(\d+)x(\d+)x(\d+)-s(\d+)": "random --ny {} --nu {} --nd {} --seed {} --prices",
     r"(tube|plate)-(\d+)x(\d+)x(\d+)-s(\d+)": "{} --ny {} --nu {} --nd {} --seed {}",
+    r"smooth-(\d+)x(\d+)x(\d+)-s(\d+)": "ill-conditioned --flaw smooth-fields --ny {} --nu {} --nd {} --seed {}",
     r"train-(\d+)x(\d+)-s(\d+)": "train --columns {} --stages {} --seed {}",
     r"twins-(\d+)x(\d+)": "twins --distinct {} --copies {}",
     r"column-(\d+)-in-(\d+)": "column --stages {} --sections {}",
@@ -29,7 +30,8 @@ class Case:
     constraints: str = ""
 
     def __str__(self) -> str:
-        return f"{self.model}{' constrained' if self.is_constrained() else ''} | {self.n} | {self.criterion}"
+        combination = self.constraints.partition("--combination")[2]
+        return f"{self.model}{' constrained' if self.is_constrained() else combination} | {self.n} | {self.criterion}"
 
     def is_constrained(self) -> bool:
         return any(flag in self.constraints for flag in ("--group", "--budget", "--require"))

@@ -32,6 +32,7 @@ PRIOR = ",".join(f"p{number}" for number in range(120))
 SPECIAL = [
     Case("train3-accurate", 8, "average"),
     Case(f"train-4x41-s1039{ACCURATE}", 10, "average"),
+    Case(f"train-4x41-s1039{ACCURATE}", 10, "gradient"),
     Case("plate150-accurate", 8, "worst"),
     Case("tube60-correlated", 6, "average"),
     Case("tube50-correlated", 10, "average"),
@@ -42,7 +43,12 @@ UNFINISHED = [
     Case("plate-900x6x6-s1036", 9, "worst"),
     Case("random-100x3x40-s1037", 10, "average"),
     Case("random-200x16x8-s1038", 18, "worst"),
-    Case(f"train-4x41-s1039{ACCURATE}", 10, "gradient"),
+    Case(f"train-4x41-s1039{ACCURATE}", 13, "gradient"),
+]
+COMBINATIONS = [
+    Case(model, n, "average", f"--combination {combination}")
+    for combination in ("nullspace", "worst-case")
+    for model, n in [("smooth-20x2x4-s4202", 7), ("smooth-16x4x5-s4203", 9), ("smooth-30x2x2-s4206", 4)]
 ]
 
 
@@ -78,9 +84,13 @@ def listed(runner: Runner) -> None:
     beside_earlier(runner, list(rows), rows)
 
 
+def combinations(runner: Runner) -> None:
+    beside_earlier(runner, COMBINATIONS, {})
+
+
 def slow(runner: Runner) -> None:
     rows = listed_rows(slow=True)
-    beside_earlier(replace(runner, limit=90, earlier=None), [*rows, *SPECIAL], rows)
+    beside_earlier(replace(runner, limit=300, earlier=None), [*rows, *SPECIAL], rows)
 
 
 def gaps(runner: Runner) -> None:

@@ -130,19 +130,12 @@ impl SubsetValue for Question<'_> {
         &self.objective
     }
 
-    fn is_exact(&self) -> bool {
-        self.options.combination == Combination::Optimal && self.zeros.is_none() && self.options.run.admits.is_none()
-    }
-
     fn is_symmetric(&self) -> bool {
-        self.is_exact()
+        self.options.combination == Combination::Optimal && self.zeros.is_none() && self.options.run.admits.is_none()
     }
 
     fn value_below(&self, subset: &[usize], ceiling: f64) -> f64 {
         let &SearchOptions { criterion, uncertainty, combination, .. } = self.options;
-        if self.options.run.admits.as_ref().is_some_and(|admits| !admits.passes(subset)) {
-            return f64::INFINITY;
-        }
         let value = match combination {
             Combination::Optimal => self.objective.value_below(subset, ceiling),
             _ => {
@@ -151,7 +144,9 @@ impl SubsetValue for Question<'_> {
             }
         };
         let fails = |zeros: ZeroTest| !self.select(subset).is_some_and(|it| zeros.passes(self.model, &it));
-        if value <= ceiling && self.zeros.is_some_and(fails) { f64::INFINITY } else { value }
+        let is_refused = || self.options.run.admits.as_ref().is_some_and(|admits| !admits.passes(subset));
+        // These tests take far longer than the loss does.
+        if value <= ceiling && (is_refused() || self.zeros.is_some_and(fails)) { f64::INFINITY } else { value }
     }
 }
 

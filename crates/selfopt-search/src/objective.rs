@@ -129,9 +129,6 @@ pub trait SubsetValue: Sync {
     /// No subset's value is less than this objective.
     fn objective(&self) -> &Objective;
 
-    /// Whether the value is the objective itself. If not, it is asked only of subsets whose objective is low enough.
-    fn is_exact(&self) -> bool;
-
     /// Whether sensors with the same numbers in every term can stand in for each other.
     fn is_symmetric(&self) -> bool;
 
@@ -142,10 +139,6 @@ pub trait SubsetValue: Sync {
 impl SubsetValue for Objective {
     fn objective(&self) -> &Objective {
         self
-    }
-
-    fn is_exact(&self) -> bool {
-        true
     }
 
     fn is_symmetric(&self) -> bool {

@@ -4,12 +4,9 @@ use crate::algebra::Frame;
 
 /// Two sensors are in one part if the square of the cosine between their rows in the frame is above this.
 const COUPLED: f64 = 0.01;
-/// Finding the parts takes a product for each two candidates.
-const MOST_CANDIDATES: usize = 1000;
 
 /// For each sensor of the model, the number of its part. `None` unless there are several, and no more than inputs.
 pub(crate) fn find_parts(frame: &Frame, candidates: &[usize], ny: usize) -> Option<Vec<usize>> {
-    let candidates = Some(candidates).filter(|all| all.len() <= MOST_CANDIDATES)?;
     let mut unreached = Vec::from_iter(candidates.iter().map(|&sensor| (sensor, frame.product(sensor, sensor))));
     let (mut part_of, mut parts) = (vec![0; ny], 0);
     while let Some(first) = unreached.pop() {

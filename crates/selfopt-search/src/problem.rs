@@ -170,7 +170,8 @@ impl<'a> Problem<'a> {
 
     /// Each sensor's part, if the plant falls into some.
     pub(crate) fn parts(&self) -> Option<&[usize]> {
-        let find = || find_parts(&self.whole(self.lead())?.0, &self.root()?.candidates, self.objective.ny());
+        let root = self.root().filter(|root| root.candidates.len() <= self.tuning.most_parted)?;
+        let find = || find_parts(&self.whole(self.lead())?.0, &root.candidates, self.objective.ny());
         self.parts.get_or_init(find).as_deref()
     }
 
@@ -186,10 +187,6 @@ impl<'a> Problem<'a> {
 
     /// The subset's value, or a lower bound on it if even that cannot enter `incumbents`.
     pub(crate) fn value(&self, subset: &[usize], incumbents: &Incumbents) -> f64 {
-        let least = self.objective.value_below(subset, incumbents.entry());
-        if self.value.is_exact() || !incumbents.admits(least) {
-            return least;
-        }
         self.value.value_below(subset, incumbents.entry())
     }
 }

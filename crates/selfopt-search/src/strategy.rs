@@ -56,7 +56,8 @@ impl Strategy {
         let is_relaxed = on_cells || (exchange && by_trace);
         Self {
             upward,
-            look_ahead: problem.method == Method::Auto,
+            // Each term would keep a matrix of all its candidates.
+            look_ahead: problem.method == Method::Auto && problem.terms.len() == 1,
             by_parts: plan == Plan::Monotone
                 && problem.method == Method::Auto
                 && !problem.objective.is_joint()

@@ -27,6 +27,8 @@ tuning! {
     alike: f64 = 0.08,
     /// And neighbours in a smooth field if it is under this.
     akin: f64 = 0.3,
+    /// Parts are sought among up to this many candidates, at a product for each two.
+    most_parted: usize = 1000,
     /// With up to this many spare sensors, a search is near square.
     near_square: usize = 3,
     /// There, cells need a first bound of this share of the cutoff.
