@@ -129,7 +129,7 @@ tuning! {
     /// At most this many of the places may be spare.
     look_ahead_spare: usize = 2,
     /// It gets the work of this many factorisations for each candidate that it rules out.
-    look_ahead_work: f64 = 0.5,
+    look_ahead_work: f64 = 0.8,
     /// And that of this many candidates in advance.
     look_ahead_advance: u64 = 10,
     /// After it has failed, it passes over more and more nodes, up to this many.
