@@ -15,7 +15,7 @@ pub(super) fn has_independent_columns(model: &Candidates, subset: &[usize]) -> b
 }
 
 /// The same of every subset of size `n` of these rows. It takes a few nanoseconds for each square one.
-pub(crate) fn all_have_independent_columns(model: &Candidates, sensors: &[usize], n: usize) -> bool {
+pub(super) fn all_have_independent_columns(model: &Candidates, sensors: &[usize], n: usize) -> bool {
     let width = model.gy.ncols() + model.gyd.ncols();
     n >= width && !has_crowded_hyperplane(&residues(model, sensors), width, n, &mut vec![Vec::new(); width])
 }

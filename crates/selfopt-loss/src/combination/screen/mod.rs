@@ -5,6 +5,7 @@
 //! rounding, and where that is large it is weak or absent. No listed value comes from here.
 
 mod basis;
+mod boundless;
 mod exact_rank;
 mod few_sensors;
 mod gradient;
@@ -13,7 +14,6 @@ mod plain;
 mod sensors;
 mod worst_case;
 
-pub(crate) use self::exact_rank::all_have_independent_columns;
 use super::Combination;
 use crate::Model;
 use crate::kernel::Measure;
