@@ -53,7 +53,9 @@ fn the_monotone_bounds_take_over_from_a_wrong_opening_and_their_proof_is_whole()
         let mut options = SearchOptions::new().n(model.nu() + 2).threads(1);
         // No opening then thinks a relaxation's search long enough to avoid.
         options.run.tuning.short_search = 0.0;
-        options.run.tuning.idle_bound = 0.0;
+        (options.run.tuning.idle_bound, options.run.tuning.idle_on_fields) = (0.0, 0.0);
+        // These trains are so small that the right plan would be done before the usual first samples.
+        options.run.tuning.first_samples = 2e6;
         let auto = search(&model, &options).unwrap();
         let monotone = search(&model, &options.clone().plan(Plan::Monotone)).unwrap();
         options.run.tuning.lead = f64::INFINITY;

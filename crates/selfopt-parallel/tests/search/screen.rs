@@ -67,6 +67,10 @@ fn the_closer_bound_on_the_null_space_loss_loses_no_subset() {
         let other = Flaw::ALL[random.random_range(0..Flaw::ALL.len())];
         let flaws = &[Flaw::SmoothFields, other][..1 + usize::from(seed % 2 == 0 && other != Flaw::SmoothFields)];
         let Ok(model) = Generator::ill_conditioned(8, nu, nd, flaws).seed(seed).build() else { continue };
+        // The smaller the disturbances, the more it costs to cancel them.
+        let mut data = model.data().clone();
+        data.wd = Some(10_f64.powi(-random.random_range(0..9)).into());
+        let model = Model::new(data).unwrap();
         let (n, criterion) =
             (nu + nd + seed as usize % 3 / 2, [Criterion::Average, Criterion::Worst][seed as usize / 2 % 2]);
         let options = SearchOptions::new().n(n).top(2).criterion(criterion).combination(Combination::Nullspace);
