@@ -144,6 +144,8 @@ tuning! {
     last_places_work: f64 = 1.2,
 
     // The relaxation by exchanges.
+    /// With more candidates than this, the inertia is not kept up to date until it can say something.
+    many_candidates: usize = 2000,
     /// For the worst case, the shift as a share of the one that would make `A` singular at the cutoff.
     exchange_shift: f64 = 0.35,
     /// The share of the identity that is added to its multipliers, to keep every direction alive.

@@ -86,13 +86,11 @@ impl Bound for Monotone {
         if !strategy.downward {
             self.downward.tableau.invalidate();
         }
-        let mut has_inertia = false;
+        // The inertia says nothing while more places are open than there are inputs, and a relaxation needs no scores from it.
+        let may_wait = strategy.on_cells || (strategy.exchange && at.candidates.len() > at.tuning().many_candidates);
+        let has_inertia = strategy.upward == Upward::Inertia && !(may_wait && at.lasting_places() > at.frame.nu);
         let upward = match strategy.upward {
-            // It says nothing while more places are open than there are inputs, and cells need no scores from it.
-            Upward::Inertia if !strategy.on_cells || at.lasting_places() <= at.frame.nu => {
-                has_inertia = true;
-                self.inertia.sweep(at, if_included, context)
-            }
+            _ if has_inertia => self.inertia.sweep(at, if_included, context),
             Upward::Square => {
                 if !self.square.is_started(at.cutoff) {
                     self.square.start(at, context.space);
