@@ -43,7 +43,6 @@ UNFINISHED = [
     Case("plate-900x6x6-s1036", 9, "worst"),
     Case("random-100x3x40-s1037", 10, "average"),
     Case("random-200x16x8-s1038", 18, "worst"),
-    Case(f"train-4x41-s1039{ACCURATE}", 13, "gradient"),
 ]
 COMBINATIONS = [
     Case(model, n, "average", f"--combination {combination}")

@@ -38,8 +38,6 @@ pub(crate) struct Proof<'a> {
     roots: Vec<Subtree>,
     pool: Pool,
     plan: Option<Plan>,
-    /// The plan that the search opened with.
-    opening: Option<Plan>,
     /// No subset under the roots measures less, but for those that were offered.
     proved: f64,
     ledger: Ledger,
@@ -73,7 +71,6 @@ impl<'a> Proof<'a> {
             pool: Pool::new(roots.clone()),
             roots,
             plan: None,
-            opening: None,
             proved: 0.0,
             ledger: Ledger { contest_ended: Some(0.0), ..Ledger::default() },
             ladder: Ladder::new(tuning.smallest_trial, tuning.trial_growth),
@@ -111,6 +108,10 @@ impl<'a> Proof<'a> {
         self.driver.incumbents.cutoff()
     }
 
+    fn favourite(&self, cutoff: f64) -> Option<Plan> {
+        favourite_plan(self.driver.problem, self.driver.incumbents, cutoff)
+    }
+
     fn lower_bound(&self) -> f64 {
         self.pool.lower_bound().max(self.proved)
     }
@@ -123,11 +124,18 @@ impl<'a> Proof<'a> {
     fn take_stock(&mut self) {
         if self.plan.is_none() {
             self.plan = self.driver.last_plan();
-            self.opening = self.plan;
             self.ledger.first_samples =
                 self.plan.map_or(0.0, |plan| self.driver.problem.first_samples(plan, self.cutoff()));
             // The threads of a search that was read from a file may each have opened with another plan.
             self.plan.into_iter().for_each(|plan| self.pool.set_plan(plan));
+        }
+        // The opening may have gone by a poor incumbent. Where samples are slow to end, it is made again.
+        let is_unguided = self.forecasts.is_empty() && self.ledger.searched > self.driver.problem.tuning.late_samples;
+        if let Some(plan) = self.plan.filter(|_| is_unguided)
+            && let Some(favourite) = self.favourite(self.cutoff()).filter(|&favourite| favourite != plan)
+        {
+            self.dismiss_contest();
+            self.change_plan(plan, favourite);
         }
         let seconds = |deadline: Instant| deadline.saturating_duration_since(Instant::now()).as_secs_f64();
         self.ledger.left = self.deadline.map(|deadline| self.pace() * seconds(deadline));
@@ -199,7 +207,7 @@ impl<'a> Proof<'a> {
         self.ledger.contest_ended = None;
         let seed = self.ledger.searched as u64;
         let shared = (driver.problem, driver.incumbents);
-        let favourite = favourite_plan(driver.problem, driver.incumbents).unwrap_or(in_use);
+        let favourite = self.favourite(self.cutoff()).unwrap_or(in_use);
         let rival_lead = if driver.problem.is_joint() { tuning.joint_lead } else { tuning.lead };
         // A search that has outlasted its forecast is taken to be at most half done.
         let is_overdue = self.ledger.foretold <= 0.0 && !self.forecasts.is_empty();
@@ -263,12 +271,11 @@ impl<'a> Proof<'a> {
 
     fn climb(&mut self, plan: Plan, work: f64) {
         let (driver, tuning) = (self.driver, &self.driver.problem.tuning);
-        // The plan that is best for the proof may be hopeless at every lower level.
-        let plan = self.opening.filter(|_| self.ladder.setbacks % 2 == 1).unwrap_or(plan);
         let (mut ladder, proved) = (self.ladder, self.lower_bound().max(driver.problem.first_bound()));
         ladder.climb(proved, self.cutoff(), work, |level| {
             let pool = Pool::new(self.roots.iter().filter(|root| root.bound < level).cloned());
-            pool.set_plan(plan);
+            // The plan that is best for the proof may be hopeless at every lower level, so it comes second.
+            pool.set_plan(self.favourite(level).filter(|_| self.ladder.setbacks.is_multiple_of(2)).unwrap_or(plan));
             let errand = Errand { level, earlier_work: self.ledger.searched as u64, ..Errand::default() };
             let done = driver.run(&pool, errand, (tuning.trial_patience * work) as u64, &|| self.supervise(), None);
             self.ledger.tried += (done as f64).max(0.1 * work);

@@ -85,7 +85,7 @@ impl<'a> Explorer<'a> {
         let (plan, bound) = (self.tree.plan(), self.lower_bound());
         let Some(mut subtree) = self.opening.take().filter(|_| bound.is_finite()) else { return };
         self.problem.first_node.get_or_init(|| (plan, bound));
-        match second_plan(self.problem, self.incumbents, plan, bound) {
+        match second_plan(self.problem, self.incumbents, (plan, bound), self.incumbents.cutoff()) {
             second if second.continues(plan) => self.tree.set_plan(second),
             // A first branch that suits other bounds can make the whole tree many times larger.
             second => {

@@ -26,8 +26,13 @@ pub(crate) fn first_plan(problem: &Problem<'_>, incumbents: &Incumbents) -> Plan
 }
 
 /// The plan to go on with, when `first` has given the first node `bound`.
-pub(crate) fn second_plan(problem: &Problem<'_>, incumbents: &Incumbents, first: Plan, bound: f64) -> Plan {
-    let (cutoff, tuning) = (incumbents.cutoff(), &problem.tuning);
+pub(crate) fn second_plan(
+    problem: &Problem<'_>,
+    incumbents: &Incumbents,
+    (first, bound): (Plan, f64),
+    cutoff: f64,
+) -> Plan {
+    let tuning = &problem.tuning;
     let (share, by_trace) = (bound / cutoff, problem.lead().measure == Measure::Trace);
     let is_near_square = problem.spare() <= tuning.near_square;
     // A relaxation's tree grows about as fast as its gap.
@@ -56,9 +61,9 @@ pub(crate) fn second_plan(problem: &Problem<'_>, incumbents: &Incumbents, first:
     }
 }
 
-/// The plan that the first node points to, now that the incumbents may be better.
-pub fn favourite_plan(problem: &Problem<'_>, incumbents: &Incumbents) -> Option<Plan> {
-    problem.first_node.get().map(|&(first, bound)| second_plan(problem, incumbents, first, bound))
+/// The plan that the first node points to under a later cutoff, or a trial's level.
+pub fn favourite_plan(problem: &Problem<'_>, incumbents: &Incumbents, cutoff: f64) -> Option<Plan> {
+    problem.first_node.get().map(|&first_node| second_plan(problem, incumbents, first_node, cutoff))
 }
 
 /// The upward bound says nothing until the spare places are filled. This is the work of filling them in every way.

@@ -13,7 +13,7 @@ use crate::bounds::{Context, Outcome, Subproblem, Workspace};
 use crate::stats::Reason;
 
 /// With more candidates, `M` would not stay in the cache.
-const MOST_SLOTS: usize = 1024;
+const MOST_SLOTS: usize = 512;
 /// The request to stop is looked at between candidates, after this much work; and no candidate gets more than the second.
 const WORK_BETWEEN_LOOKS: u64 = 200_000;
 const WORK_AT_ONCE: u64 = 10_000_000;
