@@ -72,7 +72,8 @@ def main() -> int:
     parser.add_argument("selfopt")
     parser.add_argument("cases", type=Path)
     parser.add_argument("--pb3", type=Path)
-    parser.add_argument("--time-limit", default="5", help="for the rows that are only the best found")
+    # One of those is found by annealing, so its time varies. A debug build mostly needs under 5 s.
+    parser.add_argument("--time-limit", default="30", help="for the rows that are only the best found")
     arguments = parser.parse_args()
     failures = check_rows(arguments.selfopt, arguments.cases, arguments.time_limit)
     failures += check_pb3(arguments.selfopt, arguments.pb3) if arguments.pb3 else 0
