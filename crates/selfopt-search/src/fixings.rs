@@ -1,6 +1,6 @@
 //! Decisions on single candidates.
 
-use crate::algebra::{LANES, Line};
+use crate::algebra::{LANES, Line, Mask};
 
 /// The slots that every subset under the cutoff holds, and those that none does. No slot is listed twice.
 #[derive(Debug, Clone, Default)]
@@ -27,13 +27,7 @@ impl Fixings {
 /// Of the block of slots from `first`, lists those under `slots` whose score is above 1.
 #[inline(always)]
 pub(crate) fn list_above_one(scores: &Line, first: usize, slots: usize, listed: &mut Vec<usize>) {
-    let mut bits = 0_u32;
-    for (lane, &score) in scores.0.iter().enumerate() {
-        bits |= u32::from(score > 1.0) << lane;
-    }
-    bits &= (1 << (slots - first).min(LANES)) - 1;
-    while bits != 0 {
-        listed.push(first + bits.trailing_zeros() as usize);
-        bits &= bits - 1;
+    for lane in Mask::above(scores, &Line([1.0; LANES])).and(Mask::first(slots - first)).lanes() {
+        listed.push(first + lane);
     }
 }

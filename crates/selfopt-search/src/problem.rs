@@ -130,7 +130,7 @@ impl<'a> Problem<'a> {
         let is_safe = opening == Plan::Cells
             && self.spare() > tuning.near_square
             && self.first_bound() > tuning.wide_gap * cutoff;
-        if is_safe { tuning.late_samples.max(tuning.first_samples) } else { tuning.first_samples }
+        if is_safe { tuning.late_samples } else { tuning.first_samples }
     }
 
     /// Whether it has several terms, or failures.

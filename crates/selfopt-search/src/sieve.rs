@@ -109,6 +109,12 @@ impl Sieve {
         &self.passed
     }
 
+    /// The others of the `slots` that were sifted.
+    pub fn failed(&self, slots: usize) -> impl Iterator<Item = usize> {
+        let mut passed = self.passed.iter().map(|entry| entry.slot).peekable();
+        (0..slots).filter(move |slot| passed.next_if_eq(slot).is_none())
+    }
+
     pub fn best(&self) -> Option<Passed> {
         self.passed.iter().copied().min_by(|a, b| a.size.total_cmp(&b.size))
     }

@@ -3,6 +3,7 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::Simd;
 
+use super::simd::inner;
 use super::{InstructionSet, LANES, Lanes, Line, Vectors, vectorised};
 
 /// Stored a row after another. The padding of each row is zero.
@@ -191,11 +192,7 @@ impl Dense {
 
     /// The sum of the products of the entries.
     pub fn inner(&self, other: &Self) -> f64 {
-        let mut sums = [0.0; LANES];
-        for (a, b) in self.lines.iter().zip(&other.lines) {
-            (0..LANES).for_each(|lane| sums[lane] += a.0[lane] * b.0[lane]);
-        }
-        sums.iter().sum()
+        inner(&self.lines, &other.lines)
     }
 
     /// Becomes `left' right`.

@@ -9,6 +9,7 @@ use std::sync::OnceLock;
 
 use selfopt_loss::kernel::{Basis, Information};
 
+use super::simd::inner;
 use super::{Aligned, Dense, InstructionSet, LANES, Line, Panel};
 
 /// A candidate that alone carries all but this much of some direction is as good as a constraint.
@@ -133,11 +134,7 @@ impl Frame {
     /// Of two sensors' rows.
     #[inline]
     pub fn product(&self, one: usize, other: usize) -> f64 {
-        let mut sums = [0.0; LANES];
-        for (a, b) in self.padded_row(one).iter().zip(self.padded_row(other)) {
-            (0..LANES).for_each(|lane| sums[lane] += a.0[lane] * b.0[lane]);
-        }
-        sums.iter().sum()
+        inner(self.padded_row(one), self.padded_row(other))
     }
 
     #[inline(always)]

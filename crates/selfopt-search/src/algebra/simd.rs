@@ -69,6 +69,16 @@ pub(crate) fn called_once<R, F: FnOnce() -> R>(closure: F) -> F {
 #[repr(C, align(64))]
 pub(crate) struct Line(pub [f64; LANES]);
 
+/// The sum of the products of the entries.
+#[inline]
+pub(super) fn inner(one: &[Line], other: &[Line]) -> f64 {
+    let mut sums = [0.0; LANES];
+    for (a, b) in one.iter().zip(other) {
+        (0..LANES).for_each(|lane| sums[lane] += a.0[lane] * b.0[lane]);
+    }
+    sums.iter().sum()
+}
+
 /// Eight lines with their rows and lanes swapped.
 #[inline(always)]
 fn transposed(rows: [&Line; LANES]) -> [Line; LANES] {
@@ -306,16 +316,6 @@ impl<S: Simd> Lanes<S> {
         by_part!(|simd, first, other| simd.min_f64s(first, other))
     }
 
-    /// The lanes where `self > other`.
-    #[inline(always)]
-    pub fn above(self, other: Self) -> Mask {
-        let mut bits = 0;
-        for lane in 0..LANES {
-            bits |= u32::from(self.line.0[lane] > other.line.0[lane]) << lane;
-        }
-        Mask(bits)
-    }
-
     /// `then` where `self > other`, and `otherwise` in the other lanes.
     #[inline(always)]
     pub fn if_above(self, other: Self, then: Self, otherwise: Self) -> Self {
@@ -333,6 +333,16 @@ impl<S: Simd> Lanes<S> {
 pub(crate) struct Mask(u32);
 
 impl Mask {
+    /// The lanes where `one > other`.
+    #[inline(always)]
+    pub fn above(one: &Line, other: &Line) -> Self {
+        let mut bits = 0;
+        for lane in 0..LANES {
+            bits |= u32::from(one.0[lane] > other.0[lane]) << lane;
+        }
+        Self(bits)
+    }
+
     /// The first `count` lanes, or all of them.
     #[inline(always)]
     pub fn first(count: usize) -> Self {

@@ -142,12 +142,11 @@ impl Tableau {
         }
     }
 
-    /// Gives the rows that were put aside the next slots, and empties `rows`.
-    pub fn take_back(&mut self, rows: &mut Vec<f64>) {
+    /// Gives the rows that were put aside the next slots.
+    pub fn take_back(&mut self, rows: &[f64]) {
         if self.current {
             rows.chunks_exact(self.rows.columns()).for_each(|row| self.rows.push_row(row));
         }
-        rows.clear();
     }
 
     pub fn truncate(&mut self, slots: usize) {

@@ -30,8 +30,7 @@ impl Bound for Completions {
         if sieve.passed().len() < at.open_places() {
             return Outcome::Pruned(Reason::LastPlaces);
         }
-        let mut passed = sieve.passed().iter().map(|entry| entry.slot).peekable();
-        context.fixings.exclude.extend((0..at.candidates.len()).filter(|slot| passed.next_if_eq(slot).is_none()));
+        context.fixings.exclude.extend(sieve.failed(at.candidates.len()));
         context.fixed_by(Reason::LastPlaces)
     }
 }

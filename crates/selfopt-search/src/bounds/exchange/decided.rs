@@ -56,8 +56,8 @@ impl Exchange {
         if decided.weights.len() > 2 + at.frame.width / 4 {
             self.tableau.invalidate();
         }
-        self.tableau.take_back(&mut decided.rows);
-        self.included_tableau.take_back(&mut decided.included_rows);
+        self.tableau.take_back(&decided.rows);
+        self.included_tableau.take_back(&decided.included_rows);
         space.work += decided.weights.len() as u64 * if self.tableau.is_current() { sweep_work(at) / 2 } else { 10 };
         decided.weights.iter().for_each(|&(weight, _)| self.weights.push_row(&[weight]));
         let whose = |wanted: bool| (slots..).zip(&decided.weights).filter(move |entry| entry.1.1 == wanted);

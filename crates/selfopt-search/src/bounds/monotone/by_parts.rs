@@ -34,9 +34,7 @@ impl ByParts {
             context.space.work += self.sieve.take_work();
             let Some(best) = self.sieve.best() else { return Outcome::Pruned(Reason::LastPlaces) };
             context.raise(best.size * at.cutoff.min(f64::MAX));
-            let mut passed = self.sieve.passed().iter().map(|entry| entry.slot).peekable();
-            let failed = (0..self.slots.len()).filter(|position| passed.next_if_eq(position).is_none());
-            context.fixings.exclude.extend(failed.map(|position| self.slots[position]));
+            context.fixings.exclude.extend(self.sieve.failed(self.slots.len()).map(|position| self.slots[position]));
         }
         context.fixed_by(Reason::LastPlaces)
     }

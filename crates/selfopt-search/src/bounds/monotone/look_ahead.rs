@@ -218,7 +218,8 @@ impl LookAhead {
             let pivots = squared.mul_add(v.splat(multiplier), v.load(pivots));
             let masses = squared.mul_add(v.splat(mass * multiplier * multiplier), v.load(masses));
             (taken[PIVOT], taken[MASS]) = (pivots.line, masses.line);
-            *fits = Mask::first(left - part * LANES).without(pivots.above(masses * DOUBT).and(must_lift));
+            *fits = Mask::first(left - part * LANES)
+                .without(Mask::above(&pivots.line, &(masses * DOUBT).line).and(must_lift));
             fitting += fits.size();
         }
         self.work += (12 + parts * (5 + depth)) as u64;
@@ -261,7 +262,7 @@ impl LookAhead {
     }
 }
 
-/// Sorts positions by their pivots as shares of their negative parts, which it leaves in the high bits.
+/// Sorts positions by `share`, a pivot over some measure of its size, which it leaves in the high bits.
 #[inline(always)]
 fn sort_by_promise(positions: &mut [u32], share: impl Fn(usize) -> f64) {
     for position in &mut *positions {

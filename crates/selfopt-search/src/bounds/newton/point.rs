@@ -10,7 +10,7 @@ use crate::bounds::weights::Weights;
 pub(super) struct Point {
     /// The information of the prior and the included sensors.
     pub fixed: Dense,
-    /// Their rows side by side, for the sweeps.
+    /// The candidates' rows side by side, for the sweeps.
     pub candidates: Panel,
     /// `P` takes a row `a` to what the disturbances leave of it, `v = P' a`; and its transpose.
     pub projector: Dense,
